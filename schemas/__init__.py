@@ -1,0 +1,1 @@
+"""Tables, columns, settings and errors, each declared once."""

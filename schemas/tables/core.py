@@ -1,0 +1,152 @@
+"""Tables that belong to no one subject: areas, sources and checks."""
+
+from ..columns import (
+    AREA,
+    AREA_ID,
+    AREA_LEVEL,
+    COUNTRY,
+    GIVEN_AREA,
+    GIVEN_PARENT,
+    GIVEN_PLACE,
+    PLACE,
+    SOURCE_ID,
+    YEAR,
+)
+from ..declaration import Column, Table
+
+CODE = Column("code", "text", "The area's own code, such as a census code or a DHIS2 id.")
+VALID_FROM = YEAR.but(name="valid_from", description="First year in which the area exists.")
+VALID_TO = YEAR.but(name="valid_to", description="Last year in which the area exists.")
+GEOMETRY = Column("geometry", "text", "The boundary, as a GeoJSON geometry in longitude and latitude.")
+
+AREA_DEFINITIONS = Table(
+    "area_definitions",
+    "input",
+    "One row per area and alias that a file defines. `parent` is a name or a code, and empty where the file "
+    "does not say. An area named as its country, with no parent, is the nation.",
+    key=(
+        *GIVEN_PLACE,
+        CODE.but(default=""),
+        Column("alias", "text", "Another name for the area.", default=""),
+    ),
+    values=(
+        VALID_FROM,
+        VALID_TO,
+        GEOMETRY,
+        Column("is_nation", "boolean", "True for the root of a hierarchy, whatever its name."),
+    ),
+    keeps_every_row=True,
+)
+
+INPUT_TABLE = Column("input_table", "text", "The table whose rows name the area.")
+
+AREA_MENTIONS = Table(
+    "area_mentions",
+    "input",
+    "One row per spelling of an area in a source's rows of another input table.",
+    key=(*GIVEN_PLACE, INPUT_TABLE),
+    values=(Column("row_count", "integer", "Rows that spell the area so."),),
+    keeps_every_row=True,
+)
+
+AREA_NAMES = Table(
+    "area_names",
+    "interim",
+    "One row per source, input table and spelling of an area, with the area that it means.",
+    key=(COUNTRY, SOURCE_ID, INPUT_TABLE, GIVEN_AREA, GIVEN_PARENT),
+    values=(AREA_ID.but(required=True),),
+)
+
+AREAS = Table(
+    "areas",
+    "published",
+    "One row per area, from the nation down.",
+    key=PLACE,
+    values=(
+        AREA,
+        AREA_LEVEL,
+        Column("parent_area_id", "text", "The area above; null for the nation."),
+        CODE,
+        VALID_FROM,
+        VALID_TO,
+        Column(
+            "is_defined", "boolean", "True where a file describes the area; false where data only name it."
+        ),
+        Column(
+            "is_placed",
+            "boolean",
+            "False for a name that matched nothing in the country's hierarchy. It is kept under the nation, "
+            "but may be another file's area under another spelling.",
+            required=True,
+        ),
+    ),
+)
+
+BOUNDARIES = Table(
+    "boundaries", "published", "One row per area whose boundary was given.", key=PLACE, values=(GEOMETRY,)
+)
+
+SOURCES = Table(
+    "sources",
+    "published",
+    "One row per input file behind the release.",
+    key=(SOURCE_ID,),
+    values=(
+        Column("kind", "text", "The layout that the file was read as."),
+        Column("file_name", "text", "Name of the file when it was ingested."),
+        Column("sha256", "text", "Hash of the file's bytes."),
+        Column("row_count", "integer", "Rows loaded from it."),
+        Column("ingested_at", "timestamp", "When it was ingested (UTC)."),
+        Column("options", "text", "The options given for reading it."),
+        Column("notes", "text", "How it was read, and whatever was dropped or assumed, a line each."),
+    ),
+)
+
+CHECKS = Table(
+    "checks",
+    "published",
+    "One row per check of the data, and per result that could not be computed.",
+    key=(
+        *PLACE,
+        YEAR,
+        Column("check_name", "text", "Which check."),
+        Column("subject", "text", "What was checked: a target, an indicator, an input.", default="all"),
+        Column("period", "text", "The month (2023-04) or year (2023) checked, or all.", default="all"),
+    ),
+    values=(
+        Column("value", "number", "The figure checked."),
+        Column("reference", "number", "What it was compared with."),
+        Column("statistic", "number", "The result of the comparison."),
+        Column("threshold", "number", "The limit beyond which the statistic is flagged."),
+        Column(
+            "status",
+            "text",
+            "pass; flag; missing (an input is lacking); undefined (the check does not apply).",
+            required=True,
+            allowed=("pass", "flag", "missing", "undefined"),
+        ),
+        Column("message", "text", "What is wrong and what to do."),
+        Column("cause", "text", "A code for the likely cause of a flag, where the check can tell it."),
+        Column("coverage_impact_pct", "number", "Points of coverage that the finding can move, for ranking."),
+    ),
+)
+
+CHANGES = Table(
+    "changes",
+    "published",
+    "One row per preferred figure of the nation or its first level that differs from the release before.",
+    key=(
+        *PLACE,
+        YEAR,
+        Column("table_name", "text", "The table that holds the figure."),
+        Column("subject", "text", "Which figure: the rest of its key, such as births or dtp3."),
+    ),
+    values=(
+        Column("previous_release", "text", "Name of the release before.", required=True),
+        Column("before", "number", "The figure then; null if it is new."),
+        Column("after", "number", "The figure now; null if it is gone."),
+        Column("change_pct", "number", "100 x (after - before) / before."),
+    ),
+)
+
+TABLES = (AREA_DEFINITIONS, AREA_MENTIONS, AREA_NAMES, AREAS, BOUNDARIES, SOURCES, CHECKS, CHANGES)

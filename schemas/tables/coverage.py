@@ -1,0 +1,119 @@
+"""Denominators and the administrative coverage under each."""
+
+from ..columns import (
+    CI_HIGH,
+    CI_LOW,
+    ESTIMATE,
+    INDICATOR,
+    INTERVAL,
+    IS_PREFERRED,
+    METHOD,
+    PLACE_AND_YEAR,
+    YEAR,
+)
+from ..declaration import Column, Table, View
+from .hmis import MONTHS
+
+TARGET_POPULATION = Table(
+    "target_population",
+    "published",
+    "One row per area, year, target group and method.",
+    key=(
+        *PLACE_AND_YEAR,
+        Column(
+            "target",
+            "text",
+            "births (live) and surviving_infants; with routine data also pregnancies, deliveries, "
+            "total_births (with stillbirths), surviving_neonates and surviving_second_year.",
+        ),
+        METHOD,
+    ),
+    values=(
+        Column("value", "number", "Persons.", minimum=0),
+        *INTERVAL,
+        IS_PREFERRED,
+        Column("reason", "text", "How the figure was made, and why other methods were passed over."),
+    ),
+)
+
+ADMIN_COVERAGE = Table(
+    "admin_coverage",
+    "published",
+    "One row per area, year, indicator and denominator.",
+    key=(
+        *PLACE_AND_YEAR,
+        INDICATOR,
+        METHOD.but(description="The denominator's method in target_population."),
+    ),
+    values=(
+        Column("numerator", "number", "Persons served; from the HMIS, the adjusted count.", minimum=0),
+        Column("denominator", "number", "Persons in need, in the months of the numerator.", minimum=0),
+        ESTIMATE.but(description="Numerator over denominator; not capped at 1."),
+        CI_LOW.but(description="Lower limit of the 95% interval, from the denominator's uncertainty alone."),
+        CI_HIGH,
+        IS_PREFERRED,
+        Column("numerator_source", "text", "programme or hmis.", allowed=("programme", "hmis")),
+        Column("other_numerator", "number", "The other source's count, where both have one.", minimum=0),
+        Column("reported_numerator", "number", "The numerator before adjustment.", minimum=0),
+        Column(
+            "target",
+            "text",
+            "The denominator's target in target_population; `note` says where the figure differs from it.",
+        ),
+        MONTHS,
+        Column(
+            "is_circular", "boolean", "True where the denominator was made from the count that it measures."
+        ),
+        Column(
+            "unreached",
+            "number",
+            "Denominator less numerator; null where that is negative or the count is partial.",
+            minimum=0,
+        ),
+        Column(
+            "unreached_low", "number", "The same at the denominator's lower limit, 0 at least.", minimum=0
+        ),
+        Column("unreached_high", "number", "The same at its upper limit; null where negative.", minimum=0),
+        Column("zero_dose", "number", "On dtp1 rows: children with no DTP dose, as `unreached`.", minimum=0),
+        Column(
+            "under_vaccinated",
+            "number",
+            "On dtp3 rows: children given a first DTP dose but no third; null where that is negative.",
+            minimum=0,
+        ),
+        Column("survey_estimate", "number", "The area's coverage in the nearest survey, or in the settings."),
+        YEAR.but(name="survey_year", description="That survey's first year of fieldwork."),
+        Column("survey_distance", "number", "The estimate less the survey's, as a share."),
+        Column("note", "text", "What to know before using the row."),
+    ),
+)
+
+COMBINED_WITHOUT = Table(
+    "combined_without",
+    "published",
+    "One row per area, year and service: `combined` as made without that service, to measure it.",
+    key=(*PLACE_AND_YEAR, INDICATOR.but(description="The service left out: anc1, dtp1 or bcg.")),
+    values=(
+        Column("births", "number", "Live births.", minimum=0),
+        Column("surviving_infants", "number", "Surviving infants.", minimum=0),
+        Column(
+            "log_sd", "number", "Standard deviation of the logarithm of both: 0.1 is about 10%.", minimum=0
+        ),
+        Column("evidence", "text", "What was pooled, with its weight."),
+    ),
+)
+
+TABLES = (TARGET_POPULATION, ADMIN_COVERAGE, COMBINED_WITHOUT)
+
+VIEWS = (
+    View(
+        "best_targets",
+        "The preferred rows of target_population.",
+        "select * from target_population where is_preferred",
+    ),
+    View(
+        "best_coverage",
+        "The preferred rows of admin_coverage.",
+        "select * from admin_coverage where is_preferred",
+    ),
+)

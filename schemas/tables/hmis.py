@@ -1,0 +1,107 @@
+"""Results from routine data."""
+
+from ..columns import INDICATOR, INTERVAL, METHOD, PLACE, PLACE_AND_YEAR, SE, SURVEY_ID
+from ..declaration import Column, Table
+
+ADJUSTMENTS = {
+    "completeness": "scaled for reports not received",
+    "usual_rate": "scaled by the unit's median reporting rate, its own being blank or too low to use",
+    "outlier": "replaced by the median of its year",
+    "gap": "a blank, filled with the median of its year",
+    "kept_as_reported": "every month of the year is out of line, so there is nothing to replace it with",
+    "blank": "expected, and still without a count",
+    "inactive": "the facility was not giving the service, or no report was expected",
+    "spans_years": "a period that runs over New Year, counted in the year that holds most of it",
+    "areas_left_out": "areas that are not in the hierarchy are not in this sum",
+    "areas_absent": "areas below this one have no routine data at all",
+    "indicator_absent": "districts below this area report other indicators, but never this one",
+    "part_year": "fewer than 12 months",
+}
+
+MONTHS = Column("months", "integer", "Months that the count covers; 12 is a whole year.", minimum=0)
+
+SERVICE_COUNTS = Table(
+    "service_counts",
+    "published",
+    "One row per area, indicator and period, and one for the year. Every level is there: filter on "
+    "`area_level` and `is_annual` before summing.",
+    key=(
+        *PLACE_AND_YEAR,
+        INDICATOR,
+        Column("period", "text", "The month (2023-04) or longer period (2023-Q2), or the year (2023)."),
+    ),
+    values=(
+        Column("reported", "number", "The count as reported; null is a blank.", minimum=0),
+        Column("adjusted", "number", "The count after adjustment.", minimum=0),
+        Column(
+            "adjustment",
+            "text",
+            "none, or what applies to the count or to any part of it, joined by commas: "
+            + "; ".join(f"{code} ({meaning})" for code, meaning in ADJUSTMENTS.items())
+            + ".",
+        ),
+        Column("is_annual", "boolean", "True on the row of the year."),
+        MONTHS,
+        Column("blanks", "integer", "Expected counts of reporting units that `adjusted` lacks.", minimum=0),
+        Column("is_suspect", "boolean", "True where most of the count is out of line, or looks shuffled."),
+        Column(
+            "is_partial", "boolean", "On a year's row: true where blanks and absent areas leave it short."
+        ),
+    ),
+)
+
+HMIS_PARAMETERS = Table(
+    "hmis_parameters",
+    "published",
+    "One row per year and rate behind the denominators from routine data: the nation's, and an area's own "
+    "where a survey gives it. Other areas use that of the nearest area above.",
+    key=(*PLACE_AND_YEAR, Column("parameter", "text", "Named as in the settings: anc1_survey, nmr, twin.")),
+    values=(
+        Column("value", "number", "A share.", minimum=0, maximum=1),
+        SE,
+        Column("origin", "text", "Where it came from.", allowed=("settings", "survey", "rates", "default")),
+        SURVEY_ID,
+    ),
+)
+
+HMIS_BIRTHS = Table(
+    "hmis_births",
+    "interim",
+    "One row per area, year and piece of routine evidence on live births: hmis, anc1, dtp1 or bcg.",
+    key=(*PLACE_AND_YEAR, METHOD),
+    values=(
+        Column("value", "number", "Live births.", minimum=0),
+        *INTERVAL,
+        Column("is_suspect", "boolean", "True where the figures behind it are suspect or partial."),
+        Column("reason", "text", "How the figure was made."),
+    ),
+)
+
+HMIS_AREAS = Table(
+    "hmis_areas",
+    "interim",
+    "One row per area that has routine data, or should have.",
+    key=PLACE,
+    values=(
+        Column(
+            "is_territory", "boolean", "True where its parent is incomplete without it, as with a district."
+        ),
+        Column("is_listed", "boolean", "False for a facility among many, of which less is published."),
+    ),
+)
+
+HMIS_SHORTFALLS = Table(
+    "hmis_shortfalls",
+    "interim",
+    "One row per area, year and indicator whose count lacks something.",
+    key=(*PLACE_AND_YEAR, INDICATOR),
+    values=(
+        Column("expected", "integer", "Values expected of its units.", minimum=0),
+        Column("unreported", "integer", "Those that were blank, whether filled or not.", minimum=0),
+        Column("unfilled", "integer", "Those that are still blank after adjustment.", minimum=0),
+        Column("absent_share", "number", "Rough share of the area that has no series of the indicator."),
+        Column("closed_count", "number", "What the facilities taken as closed would usually have added."),
+    ),
+)
+
+TABLES = (SERVICE_COUNTS, HMIS_PARAMETERS, HMIS_BIRTHS, HMIS_AREAS, HMIS_SHORTFALLS)

@@ -1,0 +1,59 @@
+"""Results of the WHO guide's methods."""
+
+from ..columns import METHOD, PLACE_AND_YEAR, YEAR
+from ..declaration import Column, Table
+from .coverage import TARGET_POPULATION
+
+BASE_YEAR = YEAR.but(name="base_year", description="Year of the census or count that the figure rests on.")
+
+GUIDE_TARGETS = Table(
+    "guide_targets",
+    "interim",
+    "One row per area, year, target group and method of the WHO guide, with the guide's choice preferred.",
+    key=TARGET_POPULATION.key,
+    values=(
+        *map(TARGET_POPULATION.column, ("value", "ci_low", "ci_high", "is_preferred", "reason")),
+        BASE_YEAR,
+        Column(
+            "is_overridden", "boolean", "True where the settings, not the guide, made this row preferred."
+        ),
+    ),
+)
+
+FUTURE_BIRTHS = Table(
+    "future_births",
+    "published",
+    "One row per later year, base and source of a growth rate: national births carried forward from the base.",
+    key=(
+        *PLACE_AND_YEAR,
+        METHOD.but(description="The base's method in target_population."),
+        Column("growth_source", "text", "given, crvs, projection, under5, wpp or abbreviated_projection."),
+    ),
+    values=(
+        BASE_YEAR,
+        Column("growth_pct", "number", "Mean growth of births since the base year, in per cent a year."),
+        Column("value", "number", "Births.", minimum=0),
+        Column("is_used", "boolean", "True on the row that target_population holds for the method."),
+    ),
+)
+
+PROGRAMME_SERIES = Table(
+    "programme_series",
+    "published",
+    "One row per area, year and vaccine that the programme offered; a null is a missing value.",
+    key=(*PLACE_AND_YEAR, Column("vaccine", "text", "Lower-case code of the vaccine dose.")),
+    values=(
+        Column("target", "number", "The programme's target for the vaccine."),
+        Column("doses", "number", "Doses given."),
+        Column("coverage_pct", "number", "100 x doses / target."),
+        Column("reported_coverage_pct", "number", "Coverage as the programme reported it."),
+        Column("growth_pct", "number", "Growth of the target since the year before."),
+        Column("implied_imr", "number", "Infant deaths per 1,000 births that the target and BCG's imply."),
+        Column("wpp_target", "number", "WPP's births or surviving infants, whichever the vaccine is for."),
+        Column("wpp_imr", "number", "WPP's infant mortality rate."),
+        Column("interpolated_target", "number", "A straight line across years that jump or stand still."),
+        Column("interpolated_coverage_pct", "number", "100 x doses / interpolated_target."),
+    ),
+)
+
+TABLES = (GUIDE_TARGETS, FUTURE_BIRTHS, PROGRAMME_SERIES)
