@@ -1,0 +1,1 @@
+"""Storage: the source files, the DuckDB warehouse and the releases."""
