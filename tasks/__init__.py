@@ -1,0 +1,1 @@
+"""Readers and methods, one folder a subject."""

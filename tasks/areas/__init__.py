@@ -1,0 +1,1 @@
+"""Matching the area names of all inputs to one hierarchy."""

@@ -1,0 +1,53 @@
+"""The steps that settle the denominators and divide the counts by them."""
+
+from ...schemas.tables.core import AREAS, CHECKS
+from ...schemas.tables.coverage import ADMIN_COVERAGE, COMBINED_WITHOUT, TARGET_POPULATION
+from ...schemas.tables.hmis import HMIS_AREAS, HMIS_BIRTHS, HMIS_PARAMETERS, HMIS_SHORTFALLS, SERVICE_COUNTS
+from ...schemas.tables.hmis_inputs import PUBLISHED_ESTIMATES
+from ...schemas.tables.population import GUIDE_TARGETS, PROGRAMME_SERIES
+from ...schemas.tables.surveys import SURVEY_ESTIMATES
+from ..hmis.chain import chain_factors
+from ..pipeline.step import Results, Step, StepInputs
+from .admin import admin_coverage, check_coverage
+from .targets import target_population
+
+
+def settle_targets(inputs: StepInputs) -> Results:
+    made = target_population(inputs.sql, chain_factors(inputs.frame(HMIS_PARAMETERS)), inputs.settings)
+    return {TARGET_POPULATION: made.rows, COMBINED_WITHOUT: made.combined_without, CHECKS: made.checks}
+
+
+def estimate_coverage(inputs: StepInputs) -> Results:
+    factors = chain_factors(inputs.frame(HMIS_PARAMETERS))
+    coverage = admin_coverage(inputs.sql, factors, inputs.settings)
+    return {ADMIN_COVERAGE: coverage, CHECKS: check_coverage(inputs.sql)}
+
+
+STEPS = [
+    Step(
+        name="target_population",
+        reads=(AREAS, GUIDE_TARGETS, HMIS_BIRTHS, HMIS_PARAMETERS, HMIS_AREAS),
+        writes=(TARGET_POPULATION, COMBINED_WITHOUT, CHECKS),
+        compute=settle_targets,
+        sections=("hmis", "population"),
+        needs_any=(GUIDE_TARGETS, HMIS_BIRTHS),
+    ),
+    Step(
+        name="admin_coverage",
+        reads=(
+            *(AREAS, TARGET_POPULATION, COMBINED_WITHOUT, SERVICE_COUNTS, PROGRAMME_SERIES),
+            *(
+                HMIS_BIRTHS,
+                HMIS_PARAMETERS,
+                HMIS_AREAS,
+                HMIS_SHORTFALLS,
+                SURVEY_ESTIMATES,
+                PUBLISHED_ESTIMATES,
+            ),
+        ),
+        writes=(ADMIN_COVERAGE, CHECKS),
+        compute=estimate_coverage,
+        sections=("hmis", "population"),
+        needs_any=(SERVICE_COUNTS, PROGRAMME_SERIES),
+    ),
+]

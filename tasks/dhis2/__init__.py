@@ -1,0 +1,1 @@
+"""Fetching routine data from a DHIS2 server."""

@@ -1,0 +1,50 @@
+"""Rows of `checks`, gathered while a survey is worked on."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from ...schemas.frames import frame_of
+from ...schemas.tables.core import CHECKS
+
+DRAFT = "`healthcov crosswalk` drafts these settings from the files' labels"
+
+
+@dataclass(frozen=True)
+class Findings:
+    """One row for each key. Those made by `of` write to the same rows."""
+
+    country: str = ""
+    year: int | None = None
+    rows: dict[tuple[object, ...], dict[str, Any]] = field(default_factory=dict)
+
+    def of(self, country: str, year: int) -> "Findings":
+        return replace(self, country=country, year=year)
+
+    def add(
+        self,
+        status: str,
+        check_name: str,
+        subject: str,
+        message: str | None,
+        area_id: str = "",
+        **figures: Any,
+    ) -> None:
+        key = {
+            "country": self.country,
+            "area_id": area_id or self.country,
+            "year": self.year,
+            "check_name": check_name,
+            "subject": subject,
+        }
+        self.rows.setdefault(tuple(key.values()), key | {"status": status, "message": message} | figures)
+
+    def missing(self, check_name: str, subject: str, message: str, **figures: Any) -> None:
+        self.add("missing", check_name, subject, message, **figures)
+
+    def flag(self, check_name: str, subject: str, message: str, **figures: Any) -> None:
+        self.add("flag", check_name, subject, message, **figures)
+
+    def frame(self) -> pd.DataFrame:
+        return frame_of(CHECKS, self.rows.values())

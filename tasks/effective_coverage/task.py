@@ -1,0 +1,111 @@
+"""The steps of the refresh: readiness, and effective coverage."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from ...schemas.tables.core import AREAS, CHECKS
+from ...schemas.tables.effective_coverage import (
+    CELLS,
+    COVERAGE_BY_SOURCE,
+    COVERAGE_CASCADE,
+    EFFECTIVE_COVERAGE,
+    EQUITY_GAPS,
+    FACILITY_FILES,
+    READINESS,
+)
+from ...schemas.tables.surveys import HOUSEHOLD_FILES
+from ..pipeline.step import Results, Step, StepInputs
+from ..surveys.task import SURVEY_INPUTS, load_surveys
+from .cells import KEYS, rows_from_cells
+from .facilities import FacilityFiles, describe
+from .findings import Findings
+from .inputs import FACILITY_INPUTS, load_areas, load_facility_files
+from .linking import Link
+from .pairing import partner_of
+from .readiness import readiness_table
+from .regions import link_regions
+from .tables import Rows, frames_of
+
+
+def compute_readiness(inputs: StepInputs) -> Results:
+    settings, findings, tables = inputs.settings.surveys, Findings(), []
+    surveys = load_facility_files(inputs)
+    for files in surveys:
+        if survey := describe(files, settings.lonely_clusters, findings.of(files.country, files.year)):
+            tables.append(readiness_table(survey, settings.z))
+    ingested = {files.survey_id for files in surveys}
+    for country, year in inputs.frame(FACILITY_FILES)[["country", "year"]].itertuples(index=False):
+        if f"{country}-{year}" not in ingested:
+            message = (
+                f"The providers of {country}-{year} need their facility file: ingest it with --year {year}."
+            )
+            findings.of(country, year).missing("facility_survey", "facilities", message, cause="no_file")
+    return {READINESS: pd.concat(tables) if tables else pd.DataFrame(), CHECKS: findings.frame()}
+
+
+def compute_effective_coverage(inputs: StepInputs) -> Results:
+    findings, facility_surveys = Findings(), load_facility_files(inputs)
+    written = list(_from_records(inputs, facility_surveys, findings))
+    from_records = {tuple(rows.keys[name] for name in KEYS) for rows in written}
+    for rows in rows_from_cells(inputs.frame(CELLS), inputs.settings, findings):
+        country, year, indicator, measure = key = tuple(rows.keys[name] for name in KEYS)
+        if key in from_records:
+            message = "The `cells` are not used, since the surveys' own records give the same figures."
+            findings.of(country, year).flag("cells_superseded", f"{indicator}.{measure}", message)
+        else:
+            written.append(rows)
+    return {**frames_of(written), CHECKS: findings.frame()}
+
+
+def _from_records(inputs: StepInputs, surveys: Sequence[FacilityFiles], findings: Findings) -> Iterator[Rows]:
+    settings, households, areas = inputs.settings, load_surveys(inputs), load_areas(inputs)
+    for files in surveys:
+        if not any(household.country == files.country for household in households):
+            message = (
+                f"Effective coverage needs a household survey to link with {files.survey_id}: ingest one."
+            )
+            own = findings.of(files.country, files.year)
+            own.missing("effective_coverage", "all", message, cause="no_household_survey")
+    for household in households:
+        own = findings.of(household.country, household.year)
+        if (files := partner_of(household, surveys, settings, own)) is None:
+            continue
+        # The step before has reported what is wrong with the facility survey itself.
+        if (facility := describe(files, settings.surveys.lonely_clusters, Findings())) is None:
+            message = (
+                f"Effective coverage needs the readiness of {files.survey_id}: see the facility_survey check."
+            )
+            own.missing("effective_coverage", "all", message, cause="no_readiness")
+            continue
+        try:
+            regions = link_regions(
+                household.regions, files.regions, household.settings.facility_regions, areas
+            )
+        except ValueError as error:
+            message = f"In [household_surveys.{household.survey_id}.facility_regions], {error}. Correct it."
+            own.missing("effective_coverage", "all", message, cause="bad_regions")
+            continue
+        yield from Link(household, facility, regions, areas, settings, own).rows()
+
+
+STEPS = (
+    Step(
+        "readiness",
+        reads=FACILITY_INPUTS,
+        writes=(READINESS, CHECKS),
+        compute=compute_readiness,
+        sections=("surveys", "facility_surveys"),
+        needs_any=(FACILITY_FILES,),
+        uses_records=True,
+    ),
+    Step(
+        "effective_coverage",
+        reads=tuple(dict.fromkeys([*SURVEY_INPUTS, *FACILITY_INPUTS, CELLS, AREAS])),
+        writes=(EFFECTIVE_COVERAGE, COVERAGE_BY_SOURCE, COVERAGE_CASCADE, EQUITY_GAPS, CHECKS),
+        compute=compute_effective_coverage,
+        sections=("surveys", "household_surveys", "facility_surveys", "effective_coverage"),
+        needs_any=(HOUSEHOLD_FILES, FACILITY_FILES, CELLS),
+        uses_records=True,
+    ),
+)

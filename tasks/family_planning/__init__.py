@@ -1,0 +1,1 @@
+"""Modern contraceptive use from surveys and service statistics (Mooney et al. 2025)."""

@@ -1,0 +1,1 @@
+"""Estimated modern use (EMU): from service statistics to a share of women."""

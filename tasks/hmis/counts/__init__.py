@@ -1,0 +1,58 @@
+"""Countdown to 2030's adjustment of routine counts, and their sums over areas and years.
+
+The method is in the SQL files beside this one, in the order of `STAGES`.
+"""
+
+import duckdb
+
+from ....schemas.settings.hmis import HmisSettings
+from ....schemas.tables.hmis import ADJUSTMENTS
+from ..queries import Connection, create_lookup, prepare, query
+from ..series.hidden_totals import FACILITY_WORDS
+
+STAGES = ("places", "scale", "outliers", "replace", "years", "absences")
+
+
+def adjust_counts(sql: Connection, settings: HmisSettings) -> duckdb.DuckDBPyRelation:
+    """`service_counts`, from a connection that holds the tables that the step `hmis_counts` reads.
+
+    The working tables stay on the connection, for the checks.
+    """
+    prepare(sql, settings)
+    create_lookup(sql, "k_by_form", {"form": "text", "k": "number"}, list(settings.k_by_form.items()))
+    _declare_reasons(sql)
+    _declare_facility_names(sql)
+    for stage in STAGES:
+        sql.execute(query(__file__, stage))
+    return sql.sql(query(__file__, "service_counts"))
+
+
+def routine_areas(sql: Connection) -> duckdb.DuckDBPyRelation:
+    """`hmis_areas`, from a connection on which `adjust_counts` has run."""
+    return sql.sql(
+        "select country, area_id, is_territory, is_listed from places "
+        "where place in (from reached union all select place from absent_areas)"
+    )
+
+
+def shortfalls(sql: Connection) -> duckdb.DuckDBPyRelation:
+    """`hmis_shortfalls`, from a connection on which `adjust_counts` has run."""
+    return sql.sql(query(__file__, "shortfalls"))
+
+
+def _declare_facility_names(sql: Connection) -> None:
+    """The areas directly under the nation whose names are those of facilities."""
+    areas = sql.sql("select country, area_id, area from areas where area_level = 1").fetchall()
+    rows = [(country, area_id) for country, area_id, name in areas if FACILITY_WORDS.search(name)]
+    create_lookup(sql, "facility_names", {"country": "text", "area_id": "text"}, rows)
+
+
+def _declare_reasons(sql: Connection) -> None:
+    """Each reason is a bit, so that a sum can carry the reasons of all its parts."""
+    bits = {code: 1 << position for position, code in enumerate(ADJUSTMENTS)}
+    sql.execute("".join(f"set variable {code} = {bit};" for code, bit in bits.items()))
+    labels = [
+        (reasons, ", ".join(code for code, bit in bits.items() if reasons & bit) or "none")
+        for reasons in range(1 << len(bits))
+    ]
+    create_lookup(sql, "adjustment_labels", {"reasons": "integer", "adjustment": "text"}, labels)

@@ -1,0 +1,44 @@
+-- Countdown's steps 3 and 4: outliers, then blanks, get the median of their year. Until now `adjusted` has held
+-- the scaled counts.
+create or replace temp table faulty as
+select counts.rowid as count_row, series_id, year, adjusted is not null as is_outlier
+from counts
+left join scaled_bounds using (series_id)
+where is_adjustable and is_comparable and if(
+    adjusted is null,
+    getvariable('fill_gaps') and not is_idle,
+    getvariable('replace_outliers') and adjusted not between low and high
+);
+
+create or replace temp table replacements as
+with faulty_years as (
+    select series_id, year, count_if(is_outlier)::int as outliers from faulty group by all
+),
+sound_months as (
+    select series_id, year, outliers, list(adjusted) as sound
+    from counts
+    join faulty_years using (series_id, year)
+    left join scaled_bounds using (series_id)
+    where is_comparable and adjusted is not null and (outliers = 0 or adjusted between low and high)
+    group by all
+),
+medians as (
+    select *, r0(list_median(sound)) as for_outliers from sound_months
+)
+select
+    series_id, year, for_outliers,
+    if(outliers = 0, for_outliers, r0(list_median(list_resize(sound, len(sound) + outliers, for_outliers)))) as for_gaps
+from medians;
+
+-- Where every month of a year is an outlier, Countdown's code blanks the year. We keep it as reported.
+update counts
+set
+    adjusted = if(is_outlier, coalesce(for_outliers, reported), for_gaps),
+    reasons = case
+        when is_outlier and for_outliers is null then getvariable('kept_as_reported')
+        when is_outlier then getvariable('outlier')
+        when for_gaps is not null then getvariable('gap')
+        else reasons
+    end
+from (from faulty left join replacements using (series_id, year)) as replaced
+where counts.rowid = count_row;

@@ -1,0 +1,66 @@
+-- Every area's periods and years. Leaves are summed once into their parents, and only those sums are
+-- carried further up, so the work does not grow with the depth of the hierarchy.
+with first_sums as (
+    select
+        if(is_leaf, parent, place) as place, indicator, period_id,
+        exact_sum(reported) as reported, exact_sum(adjusted) as adjusted,
+        bit_or(reasons) as reasons, count_if(adjusted is null and not is_idle) as blanks
+    from counts
+    join series using (series_id)
+    where is_placed or not is_leaf
+    group by all
+),
+area_periods as (
+    select place, indicator, period_id, reported, adjusted, reasons, (adjusted is null and not is_idle)::int as blanks
+    from counts
+    join series using (series_id)
+    where is_leaf
+    union all
+    select
+        total, indicator, period_id,
+        exact_sum(reported), exact_sum(adjusted), bit_or(reasons), sum(blanks)::int
+    from first_sums
+    join totals_of using (place)
+    group by all
+),
+all_rows as (
+    select
+        place, year, indicator, period, reported, adjusted, reasons, blanks,
+        false as is_annual,
+        if(adjusted is null, 0, month_count) as months,
+        reasons = getvariable('kept_as_reported') as is_suspect,
+        null::double as blank_share
+    from area_periods
+    join (from periods where period <> year::varchar) using (period_id)
+    union all by name
+    select
+        place, year, indicator, year::varchar as period, reported, adjusted, blanks, months,
+        reasons | if(months between 1 and 11, getvariable('part_year'), 0) as reasons,
+        true as is_annual,
+        coalesce(kept > adjusted / 2, false) as is_suspect,
+        coalesce(blanks / nullif(expected, 0), 0) as blank_share
+    from area_years
+)
+select
+    places.country, area_id, all_rows.year, all_rows.indicator, period, all_rows.reported, adjusted, adjustment,
+    is_annual, months, blanks,
+    -- Shuffling moves counts between areas, and spares the nation's total unless replacing outliers then lowers it.
+    if(
+        is_shuffled,
+        area_level > 0 or 100 * (1 - adjusted / all_rows.reported) > getvariable('adjustment_limit_pct'),
+        is_suspect
+    ) is true as is_suspect,
+    100 * (blank_share + coalesce(absent_share, 0) + coalesce(lacking_share, 0))
+        > 100 - getvariable('values_target_pct') as is_partial
+from all_rows
+join places using (place)
+left join (from area_patterns where is_shuffled) using (country, indicator, year)
+left join left_out using (country, indicator, year)
+left join absences using (place, year)
+left join indicator_absences using (place, indicator, year)
+left join adjustment_labels on adjustment_labels.reasons = (
+    all_rows.reasons
+    | if(area_level = 0 and left_out.units is not null, getvariable('areas_left_out'), 0)
+    | if(absent_share is not null, getvariable('areas_absent'), 0)
+    | if(lacking_share is not null, getvariable('indicator_absent'), 0)
+)

@@ -1,0 +1,60 @@
+"""Live births as routine data imply them, the rates behind them, and checks of the HMIS's own population."""
+
+import duckdb
+import pandas as pd
+
+from ....schemas.settings.hmis import HmisSettings
+from ...population.wpp import newest_series
+from .. import queries
+from ..chain import LOSSES, chain_factors, described
+from ..queries import Connection, create_lookup, fetch, keep, prepare, query
+
+# The services that nearly everyone gets once: the setting for their coverage, and the group that they reach.
+SERVICES = {
+    "anc1": ("anc1_survey", "pregnancies"),
+    "dtp1": ("penta1_survey", "surviving_neonates"),
+    "bcg": ("bcg_survey", "births"),
+}
+
+
+def choose_parameters(sql: Connection, settings: HmisSettings) -> pd.DataFrame:
+    """`hmis_parameters`: the settings, else the nearest survey, else `rates`, else the default."""
+    prepare(sql, settings)
+    indicators = {parameter: code for code, (parameter, _) in SERVICES.items()} | {
+        name: name for name in LOSSES
+    }
+    create_lookup(
+        sql,
+        "wanted",
+        {
+            "parameter": "text",
+            "indicator": "text",
+            "setting": "number",
+            "is_set": "boolean",
+            "is_loss": "boolean",
+        },
+        [
+            (name, indicator, getattr(settings, name), name in settings.model_fields_set, name in LOSSES)
+            for name, indicator in indicators.items()
+        ],
+    )
+    sql.execute(query(queries.__file__, "survey_figures"))
+    sql.execute(query(__file__, "lineages"))
+    return fetch(sql, query(__file__, "parameters"))
+
+
+def implied_births(sql: Connection, parameters: pd.DataFrame, wpp: pd.DataFrame) -> duckdb.DuckDBPyRelation:
+    """`hmis_births`, from a connection on which `choose_parameters` has run."""
+    keep(sql, "parameters", parameters.assign(words=described(parameters)))
+    keep(sql, "chain_factors", chain_factors(parameters))
+    series = [newest_series(wpp, name).assign(series=name) for name in ("population", "births", "cbr")]
+    keep(sql, "wpp_series", pd.concat(series))
+    rows = [(code, *rest) for code, rest in SERVICES.items()]
+    create_lookup(sql, "services", dict.fromkeys(["indicator", "parameter", "target"], "text"), rows)
+    sql.execute(query(__file__, "population"))
+    return sql.sql(query(__file__, "births"))
+
+
+def check_denominators(sql: Connection) -> duckdb.DuckDBPyRelation:
+    """Rows of `checks`, from a connection on which `implied_births` has run."""
+    return sql.sql(query(__file__, "checks"))

@@ -1,0 +1,44 @@
+-- Live births by each piece of routine evidence. For a service: count / survey coverage / the chain's factor.
+with survey_coverage as (
+    select lineages.country, lineages.area_id, year, parameter, value, se, words
+    from lineages
+    join parameters on parameters.country = lineages.country and parameters.area_id = above_id
+    where parameter in (select parameter from services)
+    qualify steps = min(steps) over (partition by lineages.country, lineages.area_id, year, parameter)
+),
+from_services as (
+    select
+        country, area_id, year, indicator as method,
+        if(months = 12, adjusted, adjusted * 12 / months) / survey_coverage.value / factor as value,
+        sqrt(getvariable('service_sd') ** 2 + 1 / greatest(adjusted, 1) + coalesce(se / survey_coverage.value, 0) ** 2)
+            as log_sd,
+        is_suspect or is_partial as is_suspect,
+        concat(
+            'Adjusted ', indicator, ' over ', words, if(rates <> '', ', with ' || rates, ''), '.',
+            if(months < 12, ' Scaled up from ' || months || ' months.', ''),
+            if(service_counts.is_suspect, ' The count is suspect: see checks.', ''),
+            if(is_partial, ' The count lacks blank values or absent areas, so this is too low.', '')
+        ) as reason
+    from service_counts
+    join services using (indicator)
+    join survey_coverage using (country, area_id, year, parameter)
+    join chain_factors using (country, year, target)
+    where is_annual and adjusted > 0
+),
+from_population as (
+    select
+        country, area_id, year, 'hmis', births, getvariable('projection_sd'), areas_lacking is not null,
+        concat(
+            'The HMIS''s ', basis, '.',
+            ' It lacks ' || areas_lacking || ' of the areas below, so this is too low.'
+        )
+    from area_population
+    left join short_population using (country, area_id, year)
+    where births > 0
+)
+select
+    country, area_id, year, method, value,
+    value * exp(-getvariable('interval_z') * log_sd) as ci_low,
+    value * exp(getvariable('interval_z') * log_sd) as ci_high,
+    is_suspect, reason
+from (from from_services union all from from_population)

@@ -1,0 +1,26 @@
+-- Countdown's code is in R 4, whose round(x, 1) takes the decimal that is nearer in floating point, and the
+-- even one on a tie. Its bounds are rounded, so which months are outliers depends on doing the same.
+create or replace temp macro round_as_r(x, scale) as
+    case
+        when abs(x * scale - floor(x * scale) - 0.5) > 1e-6 then round(x * scale)
+        when x - floor(x * scale) / scale < ceil(x * scale) / scale - x then floor(x * scale)
+        when x - floor(x * scale) / scale > ceil(x * scale) / scale - x then ceil(x * scale)
+        else floor(x * scale) + abs(floor(x * scale) % 2)
+    end / scale;
+create or replace temp macro r0(x) as round_even(x::double, 0);
+create or replace temp macro r1(x) as round_as_r(x::double, 10);
+create or replace temp macro r2(x) as round_as_r(x::double, 100);
+
+-- A sum of doubles depends on the order of the rows, and so on the run. A sum of whole millionths does not.
+create or replace temp macro exact_sum(x) as sum(round(x * 1e6)) / 1e6;
+create or replace temp macro exact_mean(x) as avg(round(x * 1e6)) / 1e6;
+
+create or replace temp macro middle_of(sorted) as (sorted[(len(sorted) + 1) // 2] + sorted[len(sorted) // 2 + 1]) / 2;
+
+-- A facility is inactive in a long run of empty months at the start or the end of a series.
+create or replace temp macro is_inactive(at_month, first_month, last_month, first_active, last_active) as
+    first_active is null
+    or (at_month < first_active and first_active - first_month >= getvariable('inactive_months'))
+    or (at_month > last_active and last_month - last_active >= getvariable('inactive_months'));
+
+create or replace temp macro persons(x) as format('{:,.0f}', x::double);

@@ -1,0 +1,70 @@
+-- Consistency over time. Part years are not compared, since services have seasons.
+with trends as (
+    select
+        place, indicator, year, reported,
+        exact_mean(reported) over (
+            partition by place, indicator order by year
+            range between getvariable('trend_years') preceding and 1 preceding
+        ) as earlier
+    from area_years
+    where months_reported = 12
+)
+select
+    'hmis_time_consistency' as check_name, place, year, indicator as subject,
+    reported as value, earlier as reference, 100 * (reported / earlier - 1) as statistic,
+    getvariable('trend_limit_pct') as threshold,
+    abs(statistic) > threshold as is_flagged,
+    format('{} is {}, {:+.0f}% on the mean of earlier years ({}). Look for a change in reporting or in the form.',
+        indicator, persons(reported), statistic, persons(earlier)) as message,
+    abs(reported - earlier) as at_stake
+from trends
+where earlier > 0;
+
+select
+    'hmis_area_pattern' as check_name, place, year, indicator as subject,
+    steady_pct as value, units as reference, correlation as statistic,
+    getvariable('pattern_correlation') as threshold,
+    is_shuffled as is_flagged,
+    format('The {} counts of {} look shuffled among areas: their correlation with earlier years is {:.2f}, and '
+        || 'only {:.0f}% of units are near their usual level. Do not use them below the nation; export them again.',
+        indicator, year, correlation, steady_pct) as message,
+    if(indicator in (select indicator from indicator_targets), getvariable('trend_limit_pct'), null) as impact
+from area_patterns
+join places using (country)
+where area_level = 0;
+
+-- Consistency between indicators.
+select
+    'hmis_ratio' as check_name, place, year, pair as subject,
+    first_count as value, second_count as reference, first_count / nullif(second_count, 0) as statistic,
+    if(statistic < low, low, high) as threshold,
+    statistic not between low and high as is_flagged,
+    if(second_count = 0,
+        format('{} has no value, since {} is 0.', pair, second_indicator),
+        format('{} is {:.2f}, outside {} to {}. One of the two is likely miscounted.', pair, statistic, low, high)
+    ) as message
+from area_pairs
+join pairs using (pair)
+where low is not null;
+
+select
+    'hmis_units_in_range' as check_name, place, year, pair as subject,
+    mean_ratio as value, units as reference, r1(100 * units_in_range / units) as statistic,
+    getvariable('units_target_pct') as threshold,
+    statistic < threshold as is_flagged,
+    format('{} is outside {} to {} in {} of {} units. See hmis_ratio for which.',
+        pair, low, high, units - units_in_range, units) as message
+from area_pairs
+join pairs using (pair)
+where low is not null and has_units_below and units > 0;
+
+select
+    'hmis_dropout' as check_name, place, year, pair as subject,
+    first_count as value, second_count as reference, 100 * (1 - second_count / first_count) as statistic,
+    0 as threshold,
+    statistic < 0 as is_flagged,
+    format('Drop-out is negative: {} of {} against {} of {}. Unless a catch-up explains it, one is miscounted.',
+        persons(second_count), second_indicator, persons(first_count), first_indicator) as message
+from area_pairs
+join pairs using (pair)
+where is_dropout and first_count > 0;

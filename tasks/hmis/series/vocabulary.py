@@ -1,0 +1,62 @@
+"""The indicators that are known without any setting, and the forms that they are reported on."""
+
+import re
+
+from ....schemas.tables.hmis_inputs import HMIS_POPULATION
+from ...readers.table import fold, indicator_code
+
+# The forms of Countdown to 2030's workbook.
+_INDICATORS_BY_FORM = {
+    "anc": "anc1 anc_1trimester anc4 anc8 ipt1 ipt2 ipt3 ifa90 syphilis_test hiv_test",
+    "idelv": "sba facility_delivery facility_live_births csection low_birth_weight pnc_48h stillbirths "
+    "stillbirths_fresh stillbirths_macerated maternal_deaths neonatal_deaths",
+    "vacc": "bcg dtp1 dtp2 dtp3 mcv1 mcv2 opv1 opv2 opv3 pcv1 pcv2 pcv3 rota1 rota2 ipv1 ipv2 hpv1 hpv2",
+    "opd": "opd_total opd_under5",
+    "ipd": "ipd_total ipd_under5",
+}
+STANDARD_FORMS = {code: form for form, codes in _INDICATORS_BY_FORM.items() for code in codes.split()}
+
+POPULATION_MEASURES = tuple(column.name for column in HMIS_POPULATION.values)
+# Births are events, so only a whole year's figure is a population; the others describe a moment.
+BIRTH_MEASURES = ("live_births", "total_births")
+GROWTH = "growth_rate_pct"
+
+_CODES = (*STANDARD_FORMS, *POPULATION_MEASURES, "under5_deaths", "total_deaths", "measles_cases")
+_SPELLINGS = {fold(code): code for code in _CODES} | {
+    fold(spelling): code
+    for code, spellings in {
+        "anc1": ("ANC 1st visit",),
+        "anc4": ("ANC 4th visit", "ANC 4th or more visits"),
+        "facility_delivery": ("Instdelivery", "Instdeliveries"),
+        "facility_live_births": ("Instlivebirths",),
+        "low_birth_weight": ("Low_BWeight",),
+        "stillbirths": ("Stillbirth_total",),
+        "stillbirths_fresh": ("Stillbirth_fresh",),
+        "stillbirths_macerated": ("Stillbirth_macerated",),
+        "total_population": ("Population", "Population total", "Population totale"),
+        "under5_population": ("Population_under_5years", "Total population under 5 years"),
+        "under1_population": ("Population_under_1year", "Total population under 1 year"),
+        "women_15_49": ("Women_15_49_years",),
+        GROWTH: ("Pop_growth_rate",),
+    }.items()
+    for spelling in spellings
+}
+_DOSES_GIVEN = re.compile(r"\s+(doses\s+)?given$", re.IGNORECASE)
+_RATIO_WORDS = re.compile(r"%|\b(coverage|rate|ratio|percent(age)?|proportion|couverture|taux)\b", re.I)
+
+
+def known_indicator(name: str) -> str | None:
+    """The code of an indicator that a data element's name plainly means."""
+    name = _DOSES_GIVEN.sub("", spelt_out(name))
+    if looks_like_ratio(name):
+        return _SPELLINGS.get(fold(name)) if _SPELLINGS.get(fold(name)) == GROWTH else None
+    return _SPELLINGS.get(fold(name)) or indicator_code(name)
+
+
+def spelt_out(name: str) -> str:
+    """Age groups differ by a sign alone, which matching and slugs would drop."""
+    return re.sub("[>≥]", " over ", re.sub("[<≤]", " under ", name))
+
+
+def looks_like_ratio(name: str) -> bool:
+    return bool(_RATIO_WORDS.search(name.replace("_", " ")))

@@ -1,0 +1,1 @@
+"""What every subject shares: loading sources, running steps, publishing."""

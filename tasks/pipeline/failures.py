@@ -1,0 +1,50 @@
+"""Telling a fault in one file or one country, which must not stop the rest, from a failure of the machine."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import duckdb
+
+from ...schemas.errors import Fault, HealthcovError, InputError
+
+
+def is_debugging() -> bool:
+    """HEALTHCOV_DEBUG=1 lets an unforeseen error through with its traceback."""
+    return os.environ.get("HEALTHCOV_DEBUG", "") not in ("", "0")
+
+
+def stops_the_run(error: Exception) -> bool:
+    """A full disk or lack of memory says nothing about the data, so no result may be built on it."""
+    if isinstance(error, OSError):
+        return error.errno is not None
+    if isinstance(
+        error, MemoryError | duckdb.IOException | duckdb.OutOfMemoryException | duckdb.InterruptException
+    ):
+        return True
+    return is_debugging() and not isinstance(error, HealthcovError)
+
+
+def describe_error(error: Exception) -> str:
+    if isinstance(error, HealthcovError):
+        return str(error)
+    first_line = next(iter(str(error).splitlines()), "")
+    return f"{type(error).__name__}: {first_line[:300]}"
+
+
+@contextmanager
+def as_refusal(file_name: str) -> Iterator[None]:
+    """Whatever a library raises on a strange file becomes that file's refusal."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        if stops_the_run(error):
+            raise
+        remedy = (
+            "" if isinstance(error, HealthcovError) else "Check that it is whole and of the kind you meant"
+        )
+        raise InputError(
+            file_name, [Fault(f"it could not be read: {describe_error(error)}", remedy)]
+        ) from error

@@ -1,0 +1,125 @@
+"""What a refresh came to, in a few lines that a person can act on. Quick to import."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from textwrap import shorten
+
+from ...schemas.errors import HealthcovError
+from ...schemas.settings import Settings
+from ...warehouse.connection import open_read_only, stored_format_is_sound
+from ...warehouse.folder import ProjectFolder
+from ...warehouse.releases import HELD, Release, discard_held, held_release, latest_release, point_to_latest
+from ...warehouse.sources import Source, active_sources
+from .request import RefreshRequest, settings_as_given, state_digest
+
+LINES_SHOWN = 4
+
+
+@dataclass(frozen=True)
+class RefreshResult:
+    """`release` answers the request: a new one, or the standing one where nothing was new."""
+
+    release: Release
+    is_new: bool
+
+    @property
+    def is_held(self) -> bool:
+        return self.release.path.name == HELD
+
+    def summary(self) -> list[str]:
+        record, name = self.release.record, self.release.name
+        failures = _some("Failed: ", record["failures"])
+        if self.is_held:
+            return [
+                f"Release {name} is held back by the gate, and is not published:",
+                *_some("  ", record["held_for"]),
+                *failures,
+                f"Look at {self.release.path / 'report.html'} or `healthcov diff latest held`. "
+                "Publish it with `healthcov accept`, or mend the input and refresh.",
+            ]
+        if not self.is_new:
+            return [f"Nothing new since release {name}, so no release was made.", *failures]
+        countries = record["countries"]
+        whom = ", ".join(countries) if len(countries) <= 8 else f"{len(countries)} countries"
+        tables = [
+            f"{table} ({about['rows']:,})" for table, about in record["tables"].items() if about["rows"]
+        ]
+        return [
+            f"Published release {name} for {whom}{' only' if record['only_countries'] else ''}.",
+            f"Tables: {', '.join(tables)}.",
+            *self._findings(),
+            *failures,
+            f"Report: {self.release.path / 'report.html'}",
+        ]
+
+    def _findings(self) -> list[str]:
+        with open_read_only(self.release.database) as release:
+            flags = release.execute(
+                "select check_name, count(*) from checks where status = 'flag' group by 1 order by 2 desc, 1"
+            ).fetchall()
+            skipped = release.execute(
+                """
+                select check_name, count(distinct country), min(country), count(*),
+                    arg_min((period, message), (country, area_id, -year, subject))
+                from checks where status = 'missing' and check_name not in ('step_failed', 'source_unreadable')
+                group by 1 order by count(*) / count(distinct country), 1"""
+            ).fetchall()
+        kinds = ", ".join(f"{check} {count:,}" for check, count in flags[:6]) + (", ..." if flags[6:] else "")
+        lines = [f"Flags: {sum(count for _, count in flags):,} ({kinds})." if flags else "Flags: none."]
+        lines += _some(
+            "Skipped: ",
+            [
+                f"{check} ({first}{f' and {count - 1} more' if count > 1 else ''}), "
+                f"{_how_often(cases, period)}: {message}"
+                for check, count, first, cases, (period, message) in skipped
+            ],
+        )
+        if flags or skipped:
+            lines.append(
+                "All of them: healthcov sql \"select * from checks where status in ('flag', 'missing')\""
+            )
+        return lines
+
+
+def release_of_state(
+    folder: ProjectFolder, sources: Sequence[Source], settings: Settings, request: RefreshRequest
+) -> Release | None:
+    """The latest or the held release, if it was made from just these sources, settings and versions."""
+    state = state_digest(sources, settings, request)
+    latest, held = latest_release(folder), held_release(folder)
+    if latest and latest.record["state"] == state:
+        return latest
+    # The state leaves out the gate, on which only a held release depends.
+    is_same = (
+        held and held.record["state"] == state and held.record["settings"] == settings_as_given(settings)
+    )
+    return held if is_same else None
+
+
+def answer_without_computing(folder: ProjectFolder, request: RefreshRequest) -> RefreshResult | None:
+    """Refuses, or says that nothing is new, before anything slow has started. The caller holds the lock."""
+    settings, sources = folder.settings(), active_sources(folder)
+    has_warehouse = stored_format_is_sound(folder.warehouse)
+    standing = release_of_state(folder, sources, settings, request)
+    point_to_latest(folder)
+    if not sources and not latest_release(folder):
+        raise HealthcovError("There is nothing to refresh. Add files first, with `healthcov ingest FILE`.")
+    known = {country for source in sources for country in source.countries} | set(settings.countries)
+    request.refuse_unknown_countries(known)
+    if standing and standing.path != folder.held:
+        discard_held(folder)
+    # What failed is tried again, since the cause may have been the machine's.
+    if standing and has_warehouse and not request.force and not standing.record["failures"]:
+        return RefreshResult(standing, is_new=False)
+    return None
+
+
+def _how_often(cases: int, period: str) -> str:
+    """A check is often skipped for only some years or areas."""
+    when = "" if period == "all" else f" in {period}"
+    return f"one case{when}" if cases == 1 else f"{cases:,} cases, such as this{when}"
+
+
+def _some(prefix: str, lines: Sequence[str]) -> list[str]:
+    more = [f"{prefix}and {len(lines) - LINES_SHOWN} more."] if len(lines) > LINES_SHOWN else []
+    return [prefix + shorten(line, 300, placeholder=" ...") for line in lines[:LINES_SHOWN]] + more

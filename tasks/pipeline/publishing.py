@@ -1,0 +1,50 @@
+"""Building a release beside the others, then publishing it or holding it back."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+from ...schemas.tables import tables_in
+from ...warehouse.exports import create_release_database, write_copies
+from ...warehouse.files import write_json
+from ...warehouse.releases import (
+    RECORD_NAME,
+    Release,
+    hold_release,
+    list_releases,
+    next_release_name,
+    publish_release,
+)
+from ..report.task import write_report
+from .assembly import fill_release
+from .changes import baselines, reasons_to_hold
+from .computation import Computation
+from .outcome import RefreshResult, release_of_state
+from .progress import working
+from .record import file_hashes, release_record
+
+
+def publish(computation: Computation) -> RefreshResult:
+    workspace, request = computation.workspace, computation.request
+    folder = workspace.folder
+    standing = release_of_state(folder, workspace.sources, workspace.settings, request)
+    if standing and not request.force and standing.record["results"] == computation.results_digest():
+        return RefreshResult(standing, is_new=False)
+
+    name = next_release_name(folder, request.current_year)
+    draft, spill = folder.new_temporary_folder(), folder.new_temporary_folder()
+    before = baselines(list_releases(folder), request.countries)
+    with working(f"Writing release {name}"), create_release_database(draft, spill) as database:
+        row_counts = fill_release(database, computation, before)
+        held_for = reasons_to_hold(database, before, workspace.settings)
+        # Closing would checkpoint too, but would hide a full disk.
+        database.execute("checkpoint")
+    with working("Writing the report and the workbook"), ThreadPoolExecutor(1) as other_core:
+        copies = other_core.submit(write_copies, draft, name, tables_in("published"), spill)
+        write_report(draft, name, workspace.settings, before[0][0].name if before else None)
+        copies.result()
+    record = release_record(computation, name, row_counts) | {
+        "held_for": held_for,
+        "files": file_hashes(draft),
+    }
+    write_json(draft / RECORD_NAME, record)
+    place = hold_release if held_for else publish_release
+    return RefreshResult(place(folder, Release(draft)), is_new=True)

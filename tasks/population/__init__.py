@@ -1,0 +1,1 @@
+"""The WHO guide to target populations (2015): Part I in `assess`, Part II in `improve`."""

@@ -1,0 +1,88 @@
+"""Step 7: whether the figures say what they refer to (chapter 8)."""
+
+import pandas as pd
+
+from ....schemas.settings.population import PopulationSettings
+from ..findings import by_span, coverage_impact, judged, reported
+from ..programme import SERIES
+from ..rows import AREA, AREA_YEAR, positive, stacked
+from .comparison import assessed
+
+
+def documentation_checks(
+    cells: pd.DataFrame, targets: pd.DataFrame, settings: PopulationSettings
+) -> pd.DataFrame:
+    return stacked([_areas_covered(cells, settings), _years_offered(cells), _methods(targets, settings)])
+
+
+def _areas_covered(cells: pd.DataFrame, settings: PopulationSettings) -> pd.DataFrame:
+    """Section 8.1: a target far under the year's others is for part of the area, and needs a note."""
+    rows = cells[(cells["group"] == "surviving_infants") & (cells["target"] > 0)]
+    others = rows.groupby(AREA_YEAR)["target"].transform("median")
+    rows = rows.assign(
+        subject=rows["vaccine"],
+        reference=others,
+        statistic=100 * rows["target"] / positive(others),
+        coverage_impact_pct=coverage_impact(
+            rows["coverage_pct"].fillna(settings.assumed_coverage_pct), rows["target"], others
+        ),
+    )
+    rows = rows[rows["statistic"] < settings.partial_target_pct]
+    found = "The target for {vaccine} is {statistic:.0f}% of the other vaccines'"
+    return judged(
+        rows,
+        "documented_area",
+        rows["note"].isna(),
+        found
+        + ". If it was offered in part of the area only, say where in a `note` column; if not, mend it.",
+        settings.partial_target_pct,
+        passed=found + ", with the note: {note}",
+    )
+
+
+def _years_offered(cells: pd.DataFrame) -> pd.DataFrame:
+    """Section 8.2, and 9.1's numbers that should not be there."""
+    rows = cells[[*SERIES, "year"]].assign(subject=cells["vaccine"], is_unknown=cells["state"] == "unknown")
+    rows["statistic"] = rows.groupby(SERIES)["is_unknown"].transform("sum")
+    spans = by_span(rows[rows["is_unknown"] | (rows["statistic"] == 0)], SERIES)
+    misplaced = cells[cells["is_misplaced"]]
+    return stacked(
+        [
+            judged(
+                spans,
+                "documented_vaccines",
+                spans["statistic"] > 0,
+                "Nothing says whether {vaccine} was offered in {period}, so its blanks count neither as "
+                "missing nor as undefined. Ingest the years of vaccines' introduction, or mark the cells m "
+                "or u.",
+                0,
+            ),
+            reported(
+                misplaced.assign(
+                    subject=misplaced["vaccine"], value=misplaced["doses"].fillna(misplaced["target"])
+                ),
+                "undefined_value",
+                "flag",
+                "There are figures for {vaccine} in a year in which it is said not to have been offered. "
+                "Mend the figures, the mark u, or the year of its introduction.",
+            ),
+        ]
+    )
+
+
+def _methods(targets: pd.DataFrame, settings: PopulationSettings) -> pd.DataFrame:
+    """Section 8.4: each target should say where it came from. Areas are judged with their country."""
+    rows = targets[targets["value"].notna() & targets["vaccine"].notna() & ~targets["is_sum"]]
+    rows = rows.assign(area_id=rows["country"], is_unstated=rows["stated_method"].isna())
+    rows = assessed(rows, rows["value"].notna(), settings, [*AREA, "subject"])
+    rows = rows.groupby([*AREA, "subject", "words", "period"], as_index=False).agg(
+        year=("year", "max"), value=("is_unstated", "sum"), reference=("is_unstated", "size")
+    )
+    return judged(
+        rows.assign(statistic=100 * rows["value"] / rows["reference"], coverage_impact_pct=0.0),
+        "documented_method",
+        rows["value"] > 0,
+        "{value} of {reference} targets for {words} in {period} name no source or method. Add `source` and "
+        "`method` columns, saying also whether the figures are for a calendar year or a birth cohort.",
+        0,
+    )

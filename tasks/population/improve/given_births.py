@@ -1,0 +1,126 @@
+"""Births as they are given: registered (11.1), projected (11.2) or from a census (13.1)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..hierarchy import Summed
+from ..inputs import PopulationInputs
+from ..rows import AREA, AREA_YEAR, first_of_each, looked_up, nearest_in_time, stacked, worded
+from .choice import as_estimates
+from .plausibility import implausible_areas
+from .retrospective import spliced_projections
+
+COLUMNS = [*AREA_YEAR, "method", "value", "census_year", "fault", "reason"]
+
+
+@dataclass(frozen=True)
+class GivenBirths:
+    """Rows for every area, with parents summed where they have no figure of their own.
+
+    A row's `fault` says why the checklist may not use it. `projections` has each projection apart, whatever
+    its age, and `projected` the newest for each year; `spliced` joins them by section 17.1. Areas' figures
+    that are `implausible` count as lacking.
+    """
+
+    registered: pd.DataFrame
+    projections: pd.DataFrame
+    projected: pd.DataFrame
+    spliced: pd.DataFrame
+    counted: pd.DataFrame
+    families: pd.DataFrame
+    implausible: pd.DataFrame
+
+
+def given_births(inputs: PopulationInputs) -> GivenBirths:
+    rows = inputs.births.rename(columns={"births": "value", "source": "method"})
+    if rows.empty:
+        nothing = as_estimates(rows)[COLUMNS]
+        return GivenBirths(
+            nothing, nothing, nothing, nothing, nothing, _summed(nothing, inputs).families, nothing
+        )
+    stated = rows["base_year"].where(rows["base_year"] > 0)
+    rows = rows.assign(census_year=stated.where(rows["method"] == "projection", 0.0))
+    rows["census_year"] = rows["census_year"].fillna(_unstated_base(rows[rows["census_year"].isna()], inputs))
+    # Where a stated and an unstated base turn out to be the same, the later file stands.
+    rows = rows.sort_values("sequence", kind="stable") if "sequence" in rows else rows
+    rows = rows.drop_duplicates([*AREA_YEAR, "method", "census_year"], keep="last")
+
+    is_crvs = rows["method"] == "crvs"
+    completeness = rows["completeness"].where(is_crvs)
+    adjusted = rows.assign(value=rows["value"] / completeness.fillna(1).where(completeness != 0))
+    implausible = implausible_areas(adjusted, inputs)
+    adjusted["value"] = adjusted["value"].mask(adjusted.index.isin(implausible.index))
+    summed = _summed(adjusted, inputs)
+    births = inputs.whole_births(summed.rows)
+    crvs, projections, counted = (
+        births[births["method"] == name] for name in ("crvs", "projection", "census")
+    )
+
+    projections = _described(projections, "Projection from the census of {census_year:.0f}")
+    projected = first_of_each(projections.assign(age=-projections["census_year"]), AREA_YEAR, "age")
+    return GivenBirths(
+        registered=_registered(crvs, _summed(rows[is_crvs], inputs).rows, rows[is_crvs], inputs),
+        projections=projections,
+        projected=projected[COLUMNS],
+        spliced=spliced_projections(projections)[COLUMNS],
+        counted=_described(counted.assign(census_year=counted["year"]), "Births from the census of {year}"),
+        families=summed.families,
+        implausible=implausible,
+    )
+
+
+def _summed(rows: pd.DataFrame, inputs: PopulationInputs) -> Summed:
+    by = ["method", "census_year"]
+    return inputs.hierarchy.summed(rows[[*AREA_YEAR, *by, "value"]], by)
+
+
+def _unstated_base(rows: pd.DataFrame, inputs: PopulationInputs) -> pd.Series:
+    """The last census up to a projection's first year; failing that, the first year itself."""
+    first = rows.assign(year=rows.groupby("country")["year"].transform("min"))
+    censuses = inputs.census_totals.rows[["country", "year"]].drop_duplicates()
+    known = nearest_in_time(first, censuses, ["country"], within=inputs.settings.max_census_age_years)
+    return known["from_year"].fillna(first["year"]).astype(float)
+
+
+def _described(rows: pd.DataFrame, words: str) -> pd.DataFrame:
+    ending = pd.Series(
+        np.where(rows["is_sum"], ": the sum of its areas.", "."), index=rows.index, dtype="str"
+    )
+    no_fault = pd.Series(None, index=rows.index, dtype="str")
+    return rows.assign(reason=worded(rows, words) + ending, fault=no_fault)[COLUMNS]
+
+
+def _registered(
+    adjusted: pd.DataFrame, unadjusted: pd.DataFrame, given: pd.DataFrame, inputs: PopulationInputs
+) -> pd.DataFrame:
+    """Registered births over their completeness. Steps 1a and 2a need "all or nearly all" (11.1)."""
+    count = looked_up(adjusted, unadjusted, AREA_YEAR, "value")
+    is_stated = adjusted["country"].isin(given.dropna(subset="completeness")["country"])
+    completeness = looked_up(adjusted, given, AREA_YEAR, "completeness").mask(
+        adjusted["is_sum"] & is_stated, count / adjusted["value"]
+    )
+    least = inputs.settings.min_crvs_completeness
+    rows = adjusted.assign(count=count, completeness=completeness, least=least, census_year=np.nan)
+    stated = rows.dropna(subset="completeness")
+    words = worded(stated, "{count:,.0f} registered births over a completeness of {completeness:.1%}")
+    rows["words"] = words.reindex(rows.index).fillna("Registered births, taken as complete")
+    too_low = rows[(rows["completeness"] - least).round(9) < 0]
+    fault = worded(too_low, "registration in {year} is {completeness:.0%} complete, under {least:.0%}")
+    return _described(rows, "{words}").assign(fault=fault.reindex(rows.index), completeness=completeness)
+
+
+def within_census_limit(rows: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
+    return rows[~(rows["year"] - rows["census_year"] > inputs.settings.max_census_age_years)]
+
+
+def best_projection(given: GivenBirths) -> pd.DataFrame:
+    """The newest projection of each year, or its adjustment where section 17.1 has changed it."""
+    spliced = given.spliced
+    is_changed = spliced["value"] != looked_up(spliced, given.projected, AREA_YEAR, "value")
+    return (
+        stacked([spliced[is_changed], given.projected])
+        .drop_duplicates(AREA_YEAR)
+        .sort_values([*AREA, "year"])
+    )

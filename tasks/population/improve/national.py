@@ -1,0 +1,205 @@
+"""Step 1 of the checklist for improving accuracy: national births."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..hierarchy import Summed, as_parents
+from ..inputs import PopulationInputs
+from ..rows import (
+    AREA,
+    AREA_YEAR,
+    first_of_each,
+    is_among,
+    looked_up,
+    national,
+    nearest_in_time,
+    stacked,
+    worded,
+)
+from ..wpp import wpp_name
+from .abbreviated import from_abbreviated_projection
+from .census_births import crude_birth_rates, from_census_cbr, from_survey_cbr
+from .choice import OVERRIDDEN, with_choice, with_passed_over
+from .given_births import GivenBirths, best_projection, within_census_limit
+from .growth import GROWTH_SOURCES, future_births
+from .plausibility import implausible_bases, plausibility_checks, skipped_growth, with_faults, with_skips
+from .retrospective import at_one_level, reconciled_totals
+
+# Each method's step, and why it is passed over in a country that has nothing for it.
+STEPS = {
+    "crvs": ("1a", "no births from civil registration"),
+    "projection": ("1b", "no projection of births"),
+    "census": ("1c", "no births or CBR from a census"),
+    "survey_cbr": ("1d", "no census with a survey's CBR near it"),
+    "abbreviated_projection": ("1e", "no census of women by age"),
+    "wpp": ("1f", "no WPP births"),
+}
+# The guide's order, then what stands in when it gives nothing.
+ORDER = [*STEPS, "reported", "faulty", "reconciled", "retrospective", "retrospective_reported"]
+RANKS = {method: float(rank) for rank, method in enumerate(ORDER)}
+FROM_ONE_CENSUS = ["census", "survey_cbr", "abbreviated_projection"]
+
+
+@dataclass(frozen=True)
+class NationalBirths:
+    """`rows` has every method's births; `programme_infants` the programme's own surviving infants."""
+
+    rows: pd.DataFrame
+    future: pd.DataFrame
+    programme_infants: pd.DataFrame
+    checks: pd.DataFrame
+
+
+def national_births(given: GivenBirths, reported: Summed, inputs: PopulationInputs) -> NationalBirths:
+    abbreviated = from_abbreviated_projection(inputs)
+    bases = _bases(given, abbreviated, inputs)
+    implausible = implausible_bases(bases, reported.rows, inputs)
+    bases = with_faults(bases, implausible)
+    usable = within_census_limit(bases[bases["fault"].isna()], inputs)
+    future = future_births(usable, national(given.projections), abbreviated, inputs)
+    carried = future.assign(growth_words=future["growth_source"].map(GROWTH_SOURCES))[future["is_used"]]
+    words = "{reason} Carried on from {from_year} at {growth_pct:+.2f}% a year, by {growth_words}."
+    faulty = bases[bases["fault"].notna()].dropna(subset="value")
+    skipped = skipped_growth(future)
+    carried = with_skips(carried.assign(reason=worded(carried, words)), implausible, skipped)
+    rows = stacked([usable, carried, faulty])
+    rows = rows.drop_duplicates([*AREA_YEAR, "method"])
+    rows = rows.assign(rank=_ranks(rows))
+
+    spliced = within_census_limit(national(given.spliced), inputs)
+    # A splice would spread a projection's fault over other years.
+    spliced = spliced[~is_among(spliced, implausible[implausible["method"] == "projection"], AREA)]
+    is_best = is_among(spliced, best_projection(given), [*AREA_YEAR, "method"])
+    spliced = spliced.assign(
+        rank=is_best.map({True: RANKS["projection"] - 0.5, False: RANKS["retrospective"]})
+    )
+    programme = _from_programme(reported, spliced, inputs)
+    is_births = programme["target"] == "births"
+    rows = stacked([rows, spliced, programme[is_births].drop(columns="target")])
+    rows = stacked([rows, _reconciled(rows, reported)])
+
+    rows = with_choice(rows[_in_range(rows, inputs)], inputs.settings.national_method)
+    rows = with_passed_over(rows, _passed_over(rows, bases, inputs))
+    rows = rows.assign(
+        from_year=rows["from_year"].fillna(rows["year"]),
+        is_overridden=rows["choice"] == OVERRIDDEN,
+        area_level=0,
+    )
+    future = future.assign(base_year=future["from_year"])
+    checks = plausibility_checks(stacked([implausible, given.implausible]), skipped, inputs)
+    return NationalBirths(rows, future, programme[~is_births], checks)
+
+
+def _bases(given: GivenBirths, abbreviated: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
+    """Each method's figures before any is carried forward."""
+    censuses, rates = inputs.national_censuses, crude_birth_rates(inputs)
+    wpp = inputs.wpp_targets.dropna(subset="births")
+    bases = stacked(
+        [
+            national(given.registered),
+            national(given.projected),
+            national(given.counted),
+            from_census_cbr(censuses, rates),
+            from_survey_cbr(censuses, rates, inputs.settings.max_survey_distance_years),
+            abbreviated.drop(columns="growth"),
+            wpp[AREA_YEAR].assign(
+                method="wpp",
+                value=wpp["births"],
+                revision=wpp["births_revision"].replace(0, inputs.current_year),
+                reason="Births in " + wpp_name(wpp["births_revision"]) + ".",
+            ),
+        ]
+    )
+    bases = bases.astype({"fault": "str", "census_year": float, "value": float})
+    return bases.drop_duplicates([*AREA_YEAR, "method"])
+
+
+def _ranks(rows: pd.DataFrame) -> pd.Series:
+    """Steps 1c to 1e all start from a census, and any of them on the latest comes before an older one."""
+    census_year = rows["census_year"].where(rows["method"].isin(FROM_ONE_CENSUS))
+    is_outdated = census_year < census_year.groupby([rows["country"], rows["year"]]).transform("max")
+    rank = rows["method"].map(RANKS).astype(float).mask(is_outdated, RANKS["wpp"] - 0.5)
+    return rank.mask(rows["fault"].notna(), RANKS["faulty"])
+
+
+def _from_programme(reported: Summed, spliced: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
+    own = national(reported.rows)
+    adjusted = at_one_level(own, inputs.settings)
+    adjusted["method"] = adjusted["method"].mask(
+        adjusted["country"].isin(spliced["country"]), "retrospective_reported"
+    )
+    rows = stacked([described_targets(own), adjusted])
+    return rows.assign(rank=rows["method"].map(RANKS).astype(float))
+
+
+def described_targets(reported: pd.DataFrame) -> pd.DataFrame:
+    reason = worded(reported, "The programme's target for {vaccine}.")
+    reason = reason.mask(reported["is_sum"], "The sum of the programme's targets for its areas.")
+    return reported[[*AREA_YEAR, "target", "value"]].assign(method="reported", reason=reason)
+
+
+def _reconciled(rows: pd.DataFrame, reported: Summed) -> pd.DataFrame:
+    """Against the checklist's own figure, or else a national target that is not the areas' sum."""
+    families = reported.families
+    sums = national(as_parents(families[families["is_complete"] & (families["target"] == "births")]))
+    sums = sums[is_among(sums, rows[rows["method"] == "reported"], AREA_YEAR)]
+    others = first_of_each(
+        rows[is_among(rows, sums, AREA_YEAR) & (rows["rank"] <= RANKS["reported"])], AREA_YEAR, "rank"
+    )
+    is_same = (others["method"] == "reported") & (
+        others["value"] == looked_up(others, sums, AREA_YEAR, "total")
+    )
+    return reconciled_totals(sums, others[~is_same]).assign(rank=RANKS["reconciled"])
+
+
+def _in_range(rows: pd.DataFrame, inputs: PopulationInputs) -> pd.Series:
+    """From `first_year`, or the country's own data if they start earlier, through next year."""
+    own = stacked(
+        [inputs.programme[AREA_YEAR], inputs.births[AREA_YEAR], inputs.census[AREA_YEAR].drop_duplicates()]
+    )
+    first = rows["country"].map(own.groupby("country")["year"].min()).astype(float)
+    last = rows["country"].map(inputs.programme.groupby("country")["year"].max()).astype(float)
+    is_late = (rows["year"] > inputs.last_year) & ~(rows["year"] <= last)
+    return ((rows["year"] >= inputs.settings.first_year) | (rows["year"] >= first)) & ~is_late
+
+
+def _passed_over(rows: pd.DataFrame, bases: pd.DataFrame, inputs: PopulationInputs) -> pd.Series:
+    """For each preferred row, the earlier steps of the checklist and why each gave nothing."""
+    chosen = rows[rows["is_preferred"] & (rows["choice"] != OVERRIDDEN)]
+    text = pd.Series("", index=chosen.index, dtype="str")
+    for method, (step, nothing) in STEPS.items():
+        later = chosen[chosen["rank"] > RANKS[method]]
+        own = bases.loc[bases["method"] == method, [*AREA_YEAR, "census_year", "fault"]]
+        why = _why_not(
+            later[later["country"].isin(own["country"])], own, rows[rows["method"] == method], inputs
+        )
+        text[later.index] += f"; {step}, " + why.reindex(later.index).fillna(nothing)
+    return text.str.removeprefix("; ")
+
+
+def _why_not(
+    rows: pd.DataFrame, bases: pd.DataFrame, made: pd.DataFrame, inputs: PopulationInputs
+) -> pd.Series:
+    if rows.empty:
+        return pd.Series(dtype="str")
+    settings = inputs.settings
+    last = nearest_in_time(rows, bases, AREA).assign(
+        first=nearest_in_time(rows, bases, AREA, "forward")["from_year"]
+    )
+    reasons = {
+        "its first figure is for {first:.0f}": last["from_year"].isna(),
+        "{fault}": last["fault"].notna(),
+        f"the census of {{census_year:.0f}} is over {settings.max_census_age_years} years old": (
+            rows["year"] - last["census_year"] > settings.max_census_age_years
+        ),
+        f"its figure of {{from_year:.0f}} may be carried for {settings.max_extrapolation_years} years only": (
+            rows["year"] - last["from_year"] > settings.max_extrapolation_years
+        ),
+        "there is a later census than that of {census_year:.0f}": is_among(rows, made, AREA_YEAR),
+        "no plausible growth rate carries its figure of {from_year:.0f} this far": last["from_year"].notna(),
+    }
+    why = pd.Series(None, index=rows.index, dtype="str")
+    for words, applies in reasons.items():
+        why = why.fillna(worded(last[applies & why.isna()], words))
+    return why

@@ -1,0 +1,152 @@
+"""Births and growth rates that are too far out to build on. The guide sets no such limits."""
+
+import numpy as np
+import pandas as pd
+
+from ..findings import by_span, cause_of, coverage_impact, exceeds, reported
+from ..inputs import PopulationInputs
+from ..rows import AREA, AREA_YEAR, first_of_each, is_among, looked_up, national, stacked, worded
+from .growth import BASE, GROWTH_SOURCES
+
+KEY = [*AREA_YEAR, "method"]
+# A figure is compared with its own series over this many years on each side.
+_YEARS_AROUND = 2
+_FAULTS = {
+    "far_from_sources": "its {value:,.0f} births of {year} are far from every other source "
+    "({other}: {reference:,.0f})",
+    "far_from_series": "its {value:,.0f} births of {year} are far from the {reference:,.0f} of the years around",
+}
+
+
+def implausible_bases(bases: pd.DataFrame, programme: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
+    """Bases with a `fault`, its `cause` and the `reference` that shows it. WPP's figures are never doubted.
+
+    One other source can outvote a figure only if it is WPP: of two others, either may be the wrong one.
+    """
+    settings = inputs.settings
+    fit = bases[bases["fault"].isna() & bases["value"].notna()]
+    rows = fit.loc[fit["method"] != "wpp", [*KEY, "value", "census_year"]]
+    rows = rows[rows["year"] <= inputs.last_year]
+    if rows.empty:
+        return rows.assign(fault="")
+    targets = national(programme[programme["target"] == "births"]).assign(method="reported")
+    others = stacked([fit[[*KEY, "value"]], targets[[*KEY, "value"]]])
+    pairs = rows.merge(others.rename(columns={"method": "other", "value": "reference"}), on=AREA_YEAR)
+    pairs = pairs[pairs["method"] != pairs["other"]]
+    pairs = pairs.assign(
+        ratio=_ratio(pairs["value"], pairs["reference"]), votes=1 + (pairs["other"] == "wpp").astype("int64")
+    )
+    pairs["votes"] = pairs.groupby(KEY)["votes"].transform("sum")
+    nearest = first_of_each(pairs, KEY, "ratio")
+    rows = rows.assign(
+        **{name: looked_up(rows, nearest, KEY, name) for name in ("other", "reference", "ratio", "votes")}
+    )
+    is_outvoted = (rows["votes"] > 1) & exceeds(rows["ratio"], settings.max_source_ratio)
+
+    usual = _usual(rows, rows[~is_outvoted])
+    is_apart = exceeds(_ratio(rows["value"], usual), settings.max_series_ratio)
+    is_apart &= ~(rows["ratio"] <= settings.max_series_ratio)
+    rows = rows.assign(
+        cause=cause_of(rows, "far_from_series", far_from_sources=is_outvoted),
+        reference=rows["reference"].where(is_outvoted, usual),
+        threshold=np.where(is_outvoted, settings.max_source_ratio, settings.max_series_ratio),
+        setting=np.where(is_outvoted, "max_source_ratio", "max_series_ratio"),
+    )[is_outvoted | is_apart]
+    faults = [worded(rows[rows["cause"] == cause], words) for cause, words in _FAULTS.items()]
+    return rows.assign(fault=pd.concat(faults).reindex(rows.index))
+
+
+def implausible_areas(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
+    """The same for areas, which have only their own series to go by, and vary more."""
+    settings = inputs.settings
+    rows = births.loc[births["area_id"] != births["country"], [*KEY, "value", "census_year"]]
+    if rows.empty:
+        return rows
+    limit = settings.max_area_series_ratio
+    rows = rows.assign(
+        reference=_usual(rows, rows),
+        cause="far_from_series",
+        threshold=limit,
+        setting="max_area_series_ratio",
+    )
+    is_large = np.maximum(rows["value"], rows["reference"]) >= settings.area_series_min_births
+    rows = rows[is_large & exceeds(_ratio(rows["value"], rows["reference"]), limit)]
+    return rows.assign(fault=worded(rows, _FAULTS["far_from_series"]))
+
+
+def _usual(rows: pd.DataFrame, series: pd.DataFrame) -> pd.Series:
+    """The median of the years around. It is of logarithms, so that of just two figures neither is trusted."""
+    around = [
+        looked_up(rows.assign(year=rows["year"] + shift), series, [*KEY, "census_year"], "value")
+        for shift in range(-_YEARS_AROUND, _YEARS_AROUND + 1)
+    ]
+    return pd.concat(around, axis=1).clip(lower=1).transform(np.log).median(axis=1).transform(np.exp)
+
+
+def _ratio(one: pd.Series, other: pd.Series) -> pd.Series:
+    """The larger over the smaller."""
+    ratio = one.clip(lower=1) / other.clip(lower=1)
+    return ratio.where(ratio >= 1, 1 / ratio)
+
+
+def skipped_growth(future: pd.DataFrame) -> pd.DataFrame:
+    """The rows of `future_births` that would have been used, but for their rate."""
+    first = first_of_each(future, [*BASE, "year"], "order")
+    return first.assign(growth_words=first["growth_source"].map(GROWTH_SOURCES))[~first["is_plausible"]]
+
+
+def with_skips(carried: pd.DataFrame, implausible: pd.DataFrame, skipped: pd.DataFrame) -> pd.DataFrame:
+    """Carried figures whose `reason` says which later figure, or which rate, was left aside."""
+    notes = []
+    if len(implausible):
+        later = carried[KEY].merge(
+            implausible[[*KEY, "fault"]], on=[*AREA, "method"], suffixes=("", "_fault")
+        )
+        later = later[later["year_fault"] > looked_up(later, carried, KEY, "from_year")]
+        later = first_of_each(later[later["year_fault"] <= later["year"]], KEY, "year_fault")
+        notes.append(later.assign(note=worded(later, " A later figure is not used: {fault}.")))
+    if len(skipped):
+        words = " Not by {growth_words}: {fastest_pct:+.0f}% in a year is implausible."
+        notes.append(skipped.assign(note=worded(skipped, words)))
+    for rows in notes:
+        carried = carried.assign(reason=carried["reason"] + looked_up(carried, rows, KEY, "note").fillna(""))
+    return carried
+
+
+def plausibility_checks(
+    implausible: pd.DataFrame, skipped: pd.DataFrame, inputs: PopulationInputs
+) -> pd.DataFrame:
+    found = [pd.DataFrame()]
+    if len(implausible):
+        rows = implausible.assign(
+            subject=implausible["method"],
+            statistic=_ratio(implausible["value"], implausible["reference"]),
+            coverage_impact_pct=coverage_impact(
+                inputs.settings.assumed_coverage_pct, implausible["reference"], implausible["value"]
+            ),
+        )
+        words = (
+            "The method {method} is passed over in {year}: {fault}. Look for a slip in typing, a wrong unit or "
+            "a part of the year or country. If the figure is right, raise `population.{setting}`."
+        )
+        found.append(reported(rows.drop_duplicates(KEY), "implausible_births", "flag", words))
+    if len(skipped):
+        rows = skipped[[*BASE, "year", "growth_words"]].assign(
+            subject=skipped["method"] + ":" + skipped["growth_source"],
+            statistic=skipped["fastest_pct"],
+            threshold=inputs.settings.max_carried_growth_pct,
+        )
+        words = (
+            "Births of {from_year:.0f} ({method}) are not carried to {period} by {growth_words}: "
+            "{statistic:+.0f}% in a year is implausible. Check the figures behind that rate; if they are right, "
+            "raise `population.max_carried_growth_pct`."
+        )
+        found.append(reported(by_span(rows, [*AREA, "subject"]), "implausible_growth", "flag", words))
+    return stacked(found)
+
+
+def with_faults(bases: pd.DataFrame, implausible: pd.DataFrame) -> pd.DataFrame:
+    if implausible.empty:
+        return bases
+    is_unfit = is_among(bases, implausible, KEY)
+    return bases.assign(fault=bases["fault"].mask(is_unfit, looked_up(bases, implausible, KEY, "fault")))

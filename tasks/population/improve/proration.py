@@ -1,0 +1,198 @@
+"""Step 2 of the checklist for improving accuracy: each parent's figure among its areas."""
+
+import pandas as pd
+
+from ..hierarchy import as_families
+from ..inputs import PopulationInputs
+from ..rows import AREA_YEAR, FAMILY, FAMILY_YEAR, is_among, looked_up, nearest_in_time, stacked, worded
+from .bases import Bases
+from .choice import OVERRIDDEN, as_estimates, with_choice, with_passed_over
+from .shares import BASES, FROM_CENSUS
+
+RANKS = {basis: float(rank) for rank, basis in enumerate(BASES)}
+# Added to a rank. Shares that leave part of the parent out follow all whole ones, and a bare figure both.
+PARTIAL, BARE, UNFIT = 10, 20, 30
+BARE_RANKS = {**{basis: BARE + rank for basis, rank in RANKS.items()}, "": UNFIT + 1.0}
+STEPS = {
+    "crvs": ("2a", "no births from civil registration"),
+    "projection": ("2b", "no projection of births"),
+    "under5": ("2c by ages 0-4", "no census by age"),
+    "population": ("2c by population", "no census"),
+}
+NOT_IN_PARENT = " It is not part of a set of areas that adds up to its parent."
+
+
+def shared_out(
+    nation: pd.DataFrame, bases: Bases, inputs: PopulationInputs, settled: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """The nation's rows, and under them every area's by every basis. Preferred rows add up to their parent's.
+
+    `is_in_parent` is true on the preferred rows that do. A parent's figure is the one in `settled`, if any.
+    """
+    own = inputs.hierarchy.placed(as_estimates(bases.own))
+    own = own[(own["year"] <= inputs.last_year) | is_among(own, nation, ["country", "year"])]
+    shares = inputs.hierarchy.placed(bases.shares)
+    levels = [nation.assign(is_in_parent=False)]
+    for level in range(1, inputs.hierarchy.depth + 1):
+        own_here, shares_here = own[own["area_level"] == level], shares[shares["area_level"] == level]
+        if own_here.empty and shares_here.empty:
+            continue
+        above = stacked(levels)
+        above = above[above["area_level"] == level - 1]
+        parents = above[above["is_preferred"]]
+        if settled is not None:
+            parents = stacked([settled[settled["area_level"] == level - 1], parents]).drop_duplicates(
+                AREA_YEAR
+            )
+        rows = stacked(
+            [
+                _prorated(parents, shares_here, own_here, inputs),
+                _reconciled(above[above["method"] == "reconciled"], shares_here),
+                _bare(own_here),
+            ]
+        ).drop_duplicates([*AREA_YEAR, "method"])
+        if len(rows):
+            rows = _chosen(rows, parents, inputs).assign(area_level=level)
+            levels.append(with_passed_over(rows, _passed_over(rows, bases, own_here, inputs)))
+    return as_estimates(stacked(levels))
+
+
+def _with_parents(shares: pd.DataFrame, parents: pd.DataFrame) -> pd.DataFrame:
+    parents = as_families(parents)[[*FAMILY_YEAR, "value", "method"]]
+    rows = shares.merge(
+        parents.rename(columns={"value": "parent_value", "method": "parent_method"}), on=FAMILY_YEAR
+    )
+    return rows.assign(value=rows["share"] * rows["parent_value"])
+
+
+def _prorated(
+    parents: pd.DataFrame, shares: pd.DataFrame, own: pd.DataFrame, inputs: PopulationInputs
+) -> pd.DataFrame:
+    """Section 15.1. Own figures that already add up, to within rounding (15.3), keep their method's name."""
+    rows = _with_parents(shares, parents)
+    # Births or doses far under the parent's come from only some of its areas, or from low coverage (15.4).
+    is_short = rows["total"] < inputs.settings.min_whole_share * rows["parent_value"]
+    rows = rows[~(is_short & rows["is_whole"] & ~rows["basis"].isin(FROM_CENSUS))]
+    if rows.empty:
+        return rows.assign(method="", reason="", rank=0.0)
+    rows = rows.assign(
+        words=rows["basis"].map(BASES),
+        parent=inputs.hierarchy.names(rows.assign(area_id=rows["parent_area_id"])),
+    )
+    reason = worded(
+        rows,
+        "{share:.3%} of {parent}'s {parent_value:,.0f} ({parent_method}), by {words} of {from_year}.{note}",
+    )
+    key = [*AREA_YEAR, "basis"]
+    own = own[own["basis"] != ""]
+    misses_by = (rows["value"] - looked_up(rows, own, key, "value")).abs()
+    family = [rows[name] for name in [*FAMILY_YEAR, "basis"]]
+    adds_up = misses_by.fillna(float("inf")).groupby(family).transform("sum") <= rows["count"] / 2
+
+    rank = rows["basis"].map(RANKS).astype(float)
+    # Births of an earlier year give way to a census taken since.
+    census_year = rows["from_year"].where(
+        rows["basis"].isin(FROM_CENSUS) & (rows["from_year"] <= rows["year"])
+    )
+    is_outdated = rows["from_year"] < census_year.groupby(family[:-1]).transform("max")
+    rank = rank.mask(is_outdated & (rank <= RANKS["under5"]), RANKS["population"] + 0.5 + rank / 10)
+    return rows.assign(
+        method=looked_up(rows, own, key, "method").where(adds_up, "prorated_" + rows["basis"]),
+        reason=looked_up(rows, own, key, "reason").where(adds_up, reason),
+        rank=rank + PARTIAL * ~rows["is_whole"].astype(bool),
+    )
+
+
+def _reconciled(parents: pd.DataFrame, shares: pd.DataFrame) -> pd.DataFrame:
+    """Table 6.1: the programme's areas, scaled to the reconciled total."""
+    rows = _with_parents(
+        shares[(shares["basis"] == "reported") & (shares["from_year"] == shares["year"])], parents
+    )
+    words = "{share:.3%} of a reconciled total of {parent_value:,.0f}, by the programme's targets (6.1)."
+    return rows.assign(method="reconciled", reason=worded(rows, words), rank=UNFIT + 2.0)
+
+
+def _bare(own: pd.DataFrame) -> pd.DataFrame:
+    rank = own["basis"].map(BARE_RANKS).astype(float)
+    return own.assign(rank=rank.mask(own["fault"].notna(), UNFIT), from_year=own["year"])
+
+
+def _chosen(rows: pd.DataFrame, parents: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
+    """A family's areas are preferred by one basis. One under a second name gets no second share."""
+    rows = as_estimates(rows)
+    is_share = rows["rank"] < BARE
+    best = (
+        rows["rank"]
+        .where(rows["rank"] < PARTIAL)
+        .groupby([rows[name] for name in FAMILY_YEAR])
+        .transform("min")
+    )
+    is_outside = best.notna() & ~is_among(rows, rows[rows["rank"] == best], AREA_YEAR)
+    rows = with_choice(rows[~(is_share & is_outside)], inputs.settings.area_method)
+    preferred = rows[rows["is_preferred"]]
+    in_set = preferred[preferred["choice"] == preferred.groupby(FAMILY_YEAR)["choice"].transform("min")]
+    is_in_parent = pd.Series(False, index=rows.index)
+    for areas in (in_set, preferred):
+        parent = looked_up(areas, as_families(parents), FAMILY_YEAR, "value")
+        gap = areas.groupby(FAMILY_YEAR)["value"].transform("sum") - parent
+        is_in_parent |= (gap.abs() <= 1e-9 * parent).reindex(rows.index, fill_value=False)
+    return rows.assign(
+        is_in_parent=is_in_parent,
+        is_overridden=rows["choice"] == OVERRIDDEN,
+        reason=rows["reason"].mask(rows["is_preferred"] & ~is_in_parent, rows["reason"] + NOT_IN_PARENT),
+    )
+
+
+def _passed_over(rows: pd.DataFrame, bases: Bases, own: pd.DataFrame, inputs: PopulationInputs) -> pd.Series:
+    """For each preferred row, the earlier steps of the checklist and why each gave nothing."""
+    chosen = rows[rows["is_preferred"] & ~rows["is_overridden"]]
+    families = chosen[[*FAMILY_YEAR, "rank"]].drop_duplicates().reset_index(drop=True)
+    text = pd.Series("", index=families.index, dtype="str")
+    for basis, (step, nothing) in STEPS.items():
+        later = families[(families["rank"] > RANKS[basis]) & (families["rank"] % PARTIAL != RANKS[basis])]
+        why = _why_not(later, basis, bases, own, rows[rows["basis"] == basis], inputs)
+        text[later.index] += f"; {step}, " + why.fillna(nothing)
+    return looked_up(
+        chosen, families.assign(text=text.str.removeprefix("; ")), [*FAMILY_YEAR, "rank"], "text"
+    )
+
+
+def _why_not(
+    families: pd.DataFrame,
+    basis: str,
+    bases: Bases,
+    own: pd.DataFrame,
+    made: pd.DataFrame,
+    inputs: PopulationInputs,
+) -> pd.Series:
+    why = pd.Series(None, index=families.index, dtype="str")
+    shares, faults, own = (rows[rows["basis"] == basis] for rows in (bases.shares, bases.faults, own))
+    if families.empty or (shares.empty and faults.empty and own.empty):
+        return why
+    unfit = own.dropna(subset="fault").drop_duplicates(FAMILY_YEAR)
+    counts = stacked(
+        [
+            shares[FAMILY].assign(year=shares["from_year"]),
+            faults[[*FAMILY_YEAR, "lacking"]],
+            unfit[[*FAMILY_YEAR, "fault"]],
+        ]
+    )
+    last = nearest_in_time(families, counts.groupby(FAMILY_YEAR, as_index=False).first(), FAMILY)
+    settings = inputs.settings
+    limit = settings.max_census_age_years if basis in FROM_CENSUS else settings.max_extrapolation_years
+    is_there = is_among(families, shares, FAMILY_YEAR)
+    reasons = {
+        "{fault} in an area": last["fault"].notna(),
+        "its figures of {from_year:.0f} lack {lacking}": last["lacking"].notna(),
+        "its figures cover only part of the parent": is_there
+        & ~is_among(families, made[made["rank"] < PARTIAL], FAMILY_YEAR),
+        "its figures lack this area": is_there & ((families["rank"] >= PARTIAL) | last["from_year"].isna()),
+        "there is a later census than its figures of {from_year:.0f}": is_there,
+        f"its figures of {{from_year:.0f}} are over {limit} years old": families["year"] - last["from_year"]
+        > limit,
+        f"its census is over {settings.max_census_age_years} years old": last["from_year"].notna(),
+        "it has nothing this early": is_among(families, counts, FAMILY),
+    }
+    for words, applies in reasons.items():
+        why = why.fillna(worded(last[applies & why.isna()], words))
+    return why

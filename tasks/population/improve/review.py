@@ -1,0 +1,239 @@
+"""Findings about Part II's own inputs and results."""
+
+from typing import get_args
+
+import pandas as pd
+
+from ....schemas.settings.population import RoutineMethod
+from ..assess.sums import source_sums
+from ..findings import by_span, cause_of, coverage_impact, exceeds, judged, reported, years_label
+from ..formulas import relative_error_pct
+from ..inputs import PopulationInputs
+from ..rows import (
+    AREA,
+    AREA_YEAR,
+    FAMILY,
+    each_year,
+    is_among,
+    listed,
+    looked_up,
+    national,
+    positive,
+    stacked,
+)
+from .bases import Bases
+from .census_review import census_against_wpp, compare_censuses
+from .given_births import GivenBirths
+from .growth import given_growth
+from .shares import BASES
+
+
+def review(rows: pd.DataFrame, given: GivenBirths, bases: Bases, inputs: PopulationInputs) -> pd.DataFrame:
+    preferred = rows[rows["is_preferred"]]
+    births = preferred[preferred["target"] == "births"]
+    return stacked(
+        [
+            _lacking_births(births, inputs),
+            _lacking_infants(births, preferred[preferred["target"] != "births"]),
+            _lacking_areas(births, bases, inputs),
+            _far_from_base(national(births), inputs),
+            _against_wpp(national(births), inputs),
+            _old_projections(national(given.projected), inputs),
+            _unmet_override(births, inputs),
+            compare_bases(rows[rows["target"] == "births"], inputs),
+            compare_censuses(inputs),
+            census_against_wpp(inputs),
+            source_sums(given.families, inputs),
+            _doubtful_rates(inputs),
+            inputs.stated_changes[1],
+        ]
+    )
+
+
+def _years_needed(inputs: PopulationInputs) -> pd.DataFrame:
+    """The guide advises at least five years; here they end with the last one to be planned for."""
+    nations = national(inputs.hierarchy.areas)[AREA].reset_index(drop=True)
+    last = pd.Series(inputs.last_year, index=nations.index)
+    return each_year(nations, last - max(inputs.settings.min_years, 1) + 1, last)
+
+
+def _lacking_births(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
+    needed = _years_needed(inputs)
+    lacking = by_span(needed[~is_among(needed, births, AREA_YEAR)], AREA).assign(subject="births")
+    return reported(
+        lacking,
+        "national_births",
+        "missing",
+        "No step of the checklist gives national births for {period}. Ingest WPP's demographic indicators; "
+        "or `births` from registration, a projection or a recent census, with a `growth` rate in `rates`. "
+        "If only an older WPP revision has these years, set `population.wpp_revision`.",
+    )
+
+
+def _lacking_infants(births: pd.DataFrame, infants: pd.DataFrame) -> pd.DataFrame:
+    lacking = births[~is_among(births, infants, AREA_YEAR)]
+    lacking = by_span(lacking[["country", "year"]].drop_duplicates(), ["country"])
+    return reported(
+        lacking.assign(area_id=lacking["country"], subject="surviving_infants"),
+        "infant_mortality",
+        "missing",
+        "Births of {period} have no surviving infants, for want of an infant mortality rate; no fixed factor "
+        "is used. Ingest `rates` with `imr`, a household survey, or WPP's demographic indicators.",
+    )
+
+
+def _lacking_areas(births: pd.DataFrame, bases: Bases, inputs: PopulationInputs) -> pd.DataFrame:
+    """One finding for each level, about the latest year for which the nation has births."""
+    latest = national(births)
+    latest = latest[latest["year"] <= inputs.last_year].groupby("country", as_index=False)[["year"]].max()
+    areas = inputs.hierarchy.areas
+    due = inputs.hierarchy.placed(
+        areas.loc[areas["area_level"] > 0, [*AREA, "area"]].merge(latest, on="country")
+    )
+    lacking = due[due["exists"] & ~is_among(due, births, AREA_YEAR)]
+    faults = bases.faults.dropna(subset="lacking").sort_values("year").drop_duplicates(FAMILY, keep="last")
+    faults = faults.assign(
+        why=" One source (" + faults["basis"].map(BASES).astype("str") + ") lacks " + faults["lacking"] + "."
+    )
+    lacking = lacking.assign(why=looked_up(lacking, faults, FAMILY, "why"))
+    found = lacking.groupby(["country", "year", "area_level"], as_index=False).agg(
+        value=("area", "size"), names=("area", listed), why=("why", "first")
+    )
+    return reported(
+        found.assign(
+            area_id=found["country"],
+            subject="level_" + found["area_level"].astype("str"),
+            why=found["why"].fillna(""),
+        ),
+        "area_births",
+        "missing",
+        "{value} areas of level {area_level} have no births by the guide's methods for {year}: {names}.{why} "
+        "Ingest a recent `census` or `births` for all the areas under their parent. If areas were split or "
+        "merged, give `population.boundary_changes`; if a name is another's, give it as an alias.",
+    )
+
+
+def _far_from_base(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
+    rows = births.assign(statistic=births["year"] - births["from_year"], subject="births")
+    rows = rows[rows["statistic"] > 0]
+    limit = inputs.settings.preferred_extrapolation_years
+    return judged(
+        rows,
+        "extrapolation",
+        rows["statistic"] > limit,
+        "Births are carried {statistic:.0f} years on from {from_year:.0f} ({method}); the guide prefers no "
+        "more than {threshold}. Ask the statistical office for later figures or a projection.",
+        limit,
+    )
+
+
+def _against_wpp(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
+    """Section 3.1 for the checklist's own choice, which is only as good as the file behind it."""
+    rows = births[~births["method"].isin(["wpp", "reported"])]
+    reference = looked_up(rows, inputs.wpp_targets, AREA_YEAR, "births")
+    rows = rows.assign(
+        subject="births",
+        reference=reference,
+        ratio=rows["value"] / positive(reference),
+        statistic=relative_error_pct(rows["value"] - reference, positive(rows["value"])),
+        coverage_impact_pct=coverage_impact(inputs.settings.assumed_coverage_pct, rows["value"], reference),
+    )
+    is_short = (rows["method"] == "crvs") & rows["completeness"].isna() & (rows["statistic"] < 0)
+    found = (
+        "The preferred births of {year}, {value:,.0f} ({method}), are {ratio:.0%} of WPP's {reference:,.0f}. "
+    )
+    messages = {
+        "incomplete_registration": found + "Registration was taken as complete: give its `completeness`.",
+        "differs": found + "Check that they are persons and adjusted for omissions (13.1), or prefer another "
+        "method with `population.national_method`.",
+    }
+    limit = inputs.settings.source_difference_pct
+    rows = rows.assign(cause=cause_of(rows, "differs", incomplete_registration=is_short))
+    return judged(rows, "estimate_comparison", exceeds(rows["statistic"].abs(), limit), messages, limit)
+
+
+def _old_projections(projected: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
+    limit = inputs.settings.max_census_age_years
+    rows = projected.assign(
+        statistic=projected["year"] - projected["census_year"], threshold=limit, subject="projection"
+    )
+    return reported(
+        by_span(rows[(rows["statistic"] > limit) & (rows["year"] <= inputs.last_year)], AREA),
+        "census_age",
+        "flag",
+        "The projection for {period} rests on the census of {census_year:.0f}, over {threshold} years "
+        "before, and is not used. Ask for a projection from a later census, or mend its `base_year`.",
+    )
+
+
+def _unmet_override(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
+    found = []
+    for setting, is_national in (("national_method", True), ("area_method", False)):
+        method = getattr(inputs.settings, setting)
+        if method is None or method in get_args(RoutineMethod):
+            continue
+        unmet = births[((births["area_level"] == 0) == is_national) & ~births["is_overridden"]]
+        unmet = unmet.groupby("country", as_index=False).agg(
+            first=("year", "min"), year=("year", "max"), value=("year", "nunique")
+        )
+        unmet = unmet.assign(
+            area_id=unmet["country"], subject=setting, period=years_label(unmet["first"], unmet["year"])
+        )
+        words = (
+            f"`population.{setting}` asks for {method}, which the inputs do not give in {{value}} years of "
+            "{period}. The guide's choice is preferred there."
+        )
+        found.append(reported(unmet, "method_override", "missing", words))
+    return stacked([pd.DataFrame(), *found])
+
+
+def compare_bases(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
+    """Section 15.5: the preferred figure against each other basis, in the year of its count."""
+    prorated = births[births["method"].str.startswith("prorated_")]
+    chosen = births.loc[
+        births["is_preferred"] & (births["area_level"] > 0), [*AREA_YEAR, "value", "method", "basis"]
+    ]
+    rows = chosen.merge(
+        prorated[prorated["from_year"] == prorated["year"]], on=AREA_YEAR, suffixes=("", "_other")
+    )
+    rows = rows[rows["basis"] != rows["basis_other"]]
+    average = positive((rows["value"] + rows["value_other"]) / 2)
+    limit = inputs.settings.basis_difference_pct
+    rows = rows[[*AREA_YEAR, "value", "method"]].assign(
+        subject=rows["method_other"],
+        reference=rows["value_other"],
+        statistic=100 * (rows["value"] - rows["value_other"]) / average,
+        coverage_impact_pct=coverage_impact(
+            inputs.settings.assumed_coverage_pct, rows["value"], rows["value_other"]
+        ),
+    )
+    return judged(
+        rows,
+        "proration_bases",
+        exceeds(rows["statistic"].abs(), limit),
+        "Births are {value:,.0f} by {method} and {reference:,.0f} by {subject}, {statistic:+.0f}% of their "
+        "average. Fertility, migration or use of services across the boundary sets this area apart: plan "
+        "with the interval.",
+        limit,
+    )
+
+
+def _doubtful_rates(inputs: PopulationInputs) -> pd.DataFrame:
+    growth = given_growth(inputs)
+    rates = inputs.all_rates
+    rows = stacked(
+        [
+            rates[~rates["is_plausible"]].assign(cause="out_of_range"),
+            growth[growth["is_fraction"]].assign(cause="fraction"),
+        ]
+    )
+    rows = (
+        rows.astype({"year": "int64"}).assign(subject=rows["rate"]).drop_duplicates([*AREA_YEAR, "subject"])
+    )
+    messages = {
+        "out_of_range": "The {rate} of {value:g} is outside `population.{rate}_range`, and is not used. "
+        "Give it per 1,000.",
+        "fraction": "The growth rate {value:g} was read as a fraction, {fraction:.2%} a year. Give it in "
+        "per cent; if it is so already, set `population.growth_fraction_below = 0`.",
+    }
+    return reported(rows, "rate_unit", "flag", messages)

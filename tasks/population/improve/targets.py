@@ -1,0 +1,57 @@
+"""The whole checklist for improving accuracy."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..inputs import PopulationInputs
+from ..programme import reported_targets
+from ..rows import AREA_YEAR, national, stacked
+from ..wpp import other_revisions
+from .bases import bases_of_births, bases_of_programme
+from .given_births import given_births
+from .infants import surviving_infants
+from .intervals import shares_of_routine_births, with_intervals
+from .national import STEPS, national_births
+from .proration import shared_out
+from .review import review
+
+
+@dataclass(frozen=True)
+class Targets:
+    """Rows of `guide_targets` (with the working behind them), of `future_births` and of `checks`."""
+
+    rows: pd.DataFrame
+    future_births: pd.DataFrame
+    checks: pd.DataFrame
+
+
+def estimate_targets(inputs: PopulationInputs) -> Targets:
+    """Births and surviving infants for every area and year, by every method that the inputs allow."""
+    given, reported = given_births(inputs), reported_targets(inputs)
+    nation = national_births(given, reported, inputs)
+    years = stacked(
+        [nation.rows[["country", "year"]], nation.programme_infants[["country", "year"]]]
+    ).drop_duplicates()
+    bases = bases_of_births(given, reported, years, inputs)
+    births = shared_out(nation.rows, bases, inputs)
+    for_infants = bases.for_infants(bases_of_programme(reported, "surviving_infants", years, inputs))
+    infants = surviving_infants(births, nation.programme_infants, for_infants, inputs)
+
+    routine = inputs.hierarchy.placed(inputs.hmis_births)
+    share_evidence = stacked(
+        [bases.shares[[*AREA_YEAR, "basis", "share"]], shares_of_routine_births(routine)]
+    )
+    older = other_revisions(inputs.wpp, inputs.settings.wpp_revision)
+    independent = births[(births["area_level"] == 0) & births["method"].isin([*STEPS, "reported"])]
+    national_evidence = stacked(
+        [
+            independent[[*AREA_YEAR, "value"]].assign(source=independent["method"]),
+            older[[*AREA_YEAR, "value"]].assign(source="wpp" + older["revision"].astype("str")),
+            national(routine)[[*AREA_YEAR, "value", "method"]].rename(columns={"method": "source"}),
+        ]
+    )
+    rows = stacked([births.assign(target="births"), infants.assign(target="surviving_infants")])
+    rows = with_intervals(rows, national_evidence, share_evidence, inputs.settings.intervals)
+    rows["base_year"] = rows["census_year"].fillna(rows["from_year"])
+    return Targets(rows, nation.future, stacked([review(rows, given, bases, inputs), nation.checks]))

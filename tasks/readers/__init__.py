@@ -1,0 +1,1 @@
+"""Readers: from users' files to rows of the input tables."""

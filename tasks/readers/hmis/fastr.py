@@ -1,0 +1,97 @@
+"""The tables of the World Bank's FASTR: counts by facility, and the published estimates that go with them."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ....schemas.tables.hmis_inputs import PUBLISHED_ESTIMATES
+from ...hmis.series.vocabulary import known_indicator
+from ..contract import Batch, SourceFile
+from ..table import Field, Layout, matches, read_table, read_whole, slug
+from .country import dhis2_country
+from .definitions import Units
+from .values import ValueWriter, recoded
+
+LEVELS = [f"admin_area_{level}" for level in range(1, 5)]
+MODELLED_SOURCES = ("wuenic", "unwpp")
+
+COUNTS = Layout(
+    "fastr",
+    "FASTR's counts by facility and month.",
+    (
+        Field("facility_id"),
+        *(Field(level, required=level == LEVELS[0]) for level in LEVELS),
+        Field("indicator_common_id"),
+        Field("period_id"),
+        Field("count", "count", blank=True),
+    ),
+)
+ESTIMATES = Layout(
+    "estimates",
+    "FASTR's table of survey results and UN estimates.",
+    (
+        Field("admin_area_1", "country"),
+        Field("admin_area_2", "area"),
+        Field("year", "year"),
+        Field("indicator_common_id"),
+        Field("survey_value", "number", blank=True),
+        Field("source"),
+        Field("source_detail", required=False),
+    ),
+)
+
+
+def is_counts(file: SourceFile) -> bool:
+    return matches(file, COUNTS)
+
+
+def read_counts(file: SourceFile) -> Iterator[Batch]:
+    writer, units, seen = ValueWriter(file), None, set()
+    for rows in read_table(file, COUNTS):
+        levels = [level for level in LEVELS if level in rows.frame]
+        places = rows.frame.drop_duplicates([*levels, "facility_id"])
+        for place in places.to_dict("records"):
+            path = tuple(
+                name for key in (*levels, "facility_id") if isinstance(name := place[key], str) and name
+            )
+            units = units or Units(dhis2_country(file, path[0]))
+            if path not in seen:
+                seen.add(path)
+                units.add_by_path(place["source_row"], path, path[-1])
+        names = {
+            "facility_id": "area",
+            "indicator_common_id": "element",
+            "period_id": "period",
+            "count": "value",
+        }
+        headers = {names.get(name, name): header for name, header in rows.headers.items()}
+        if units:
+            yield from writer.typed(
+                rows.frame.rename(columns=names).assign(country=units.country), rows.sheet, headers
+            )
+    if units:
+        yield from units.batches()
+
+
+def is_estimates(file: SourceFile) -> bool:
+    return matches(file, ESTIMATES)
+
+
+def read_estimates(file: SourceFile) -> Iterator[Batch]:
+    rows = read_whole(file, ESTIMATES)
+    names = {"admin_area_1": "country", "admin_area_2": "area", "survey_value": "value"}
+    frame = rows.frame.rename(columns=names)
+    # Some of the UN's figures carry a survey's name as their source.
+    detail = frame.get("source_detail", pd.Series("", index=frame.index)).fillna("")
+    is_modelled = frame["source"].str.lower().isin(MODELLED_SOURCES) | detail.str.contains(
+        "Population Prospects"
+    )
+    frame = frame.assign(
+        indicator=recoded(frame["indicator_common_id"], lambda name: known_indicator(name) or slug(name)),
+        is_survey=~is_modelled,
+    )
+    file.note(
+        "Of these figures, the surveys' coverage and mortality are used. For WPP, ingest the UN's own file."
+    )
+    headers = {names.get(name, name): header for name, header in rows.headers.items()}
+    yield Batch(PUBLISHED_ESTIMATES, frame, rows.sheet, headers)

@@ -1,0 +1,66 @@
+"""Finding a pivot table's header, and which of its columns name the rows."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..contract import SourceFile
+from ..table import cell_text, fold, peek
+
+STEMS = {
+    "period": ("period", "periode", "periodo"),
+    "area": (
+        "organisationunit",
+        "organizationunit",
+        "orgunit",
+        "unitedorganisation",
+        "uniteorganisationnelle",
+    ),
+    "element": ("data", "donnees", "dados"),
+    "option_combo": ("categoryoptioncombo",),
+}
+DIMENSIONS = {stem: dimension for dimension, stems in STEMS.items() for stem in stems}
+ASPECT = re.compile(r"(.+?)(id|name|code|description)?")
+LEVEL = re.compile(r"org(?:anisation)?unitlevel(\d+)")
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Positions: of each row dimension's id, name and code; of the hierarchy's levels; and of the values."""
+
+    dimensions: dict[str, dict[str, int]]
+    levels: list[int]
+    values: dict[int, str]
+
+
+def columns_of(cells: Sequence[object]) -> Columns | None:
+    headers = [cell_text(cell) for cell in cells]
+    folded = [fold(header) for header in headers]
+    dimensions: dict[str, dict[str, int]] = {}
+    levels, values = {}, {}
+    for at, name in enumerate(folded):
+        stem, aspect = found.groups() if (found := ASPECT.fullmatch(name)) else ("", None)
+        if level := LEVEL.fullmatch(name):
+            levels[int(level[1])] = at
+        elif stem in DIMENSIONS or (f"{stem}id" in folded and {stem, f"{stem}name"} & set(folded)):
+            dimensions.setdefault(DIMENSIONS.get(stem, stem), {})[aspect or "name"] = at
+        elif headers[at]:
+            values[at] = headers[at]
+    is_marked = {"periodname", "organisationunitname", "dataname"} & set(folded) or levels
+    is_marked = is_marked or any(
+        {"id", "name"} <= dimensions.get(name, {}).keys() for name in ("period", "area")
+    )
+    is_marked = is_marked or (
+        len(dimensions.keys() & STEMS) > 1 and not {"value", "valeur", "valor"} & set(folded)
+    )
+    if not is_marked or "indicator" in folded or not (values and dimensions.keys() & STEMS):
+        return None
+    return Columns(dimensions, [levels[level] for level in sorted(levels)], values)
+
+
+def pivot_sheets(file: SourceFile) -> list[str | None]:
+    look = peek(file)
+    if look.format not in ("csv", "workbook"):
+        return []
+    sheets = [file.options["sheet"]] if "sheet" in file.options else look.sheets or [None]
+    return [sheet for sheet in sheets if any(map(columns_of, look.head(sheet)))]

@@ -1,0 +1,1 @@
+"""Household surveys: design-based estimates of coverage, fertility and mortality."""
