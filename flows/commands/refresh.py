@@ -1,0 +1,27 @@
+"""`healthcov refresh`."""
+
+from typing import Annotated
+
+import typer
+
+from .common import ProjectOption, project_path
+
+
+def refresh(
+    project: ProjectOption = None,
+    countries: Annotated[
+        list[str] | None,
+        typer.Option("--country", metavar="ISO3", help="Publish only this country; may be repeated."),
+    ] = None,
+    dask: Annotated[
+        str | None,
+        typer.Option(
+            metavar="[ADDRESS]", help="Spread the work over local processes, or a Dask scheduler's."
+        ),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Compute everything anew, and publish.")] = False,
+) -> None:
+    """Check, estimate and publish a release."""
+    from ..project import Project
+
+    print("\n".join(Project(project_path(project)).refresh(countries or (), force, dask).summary()))
