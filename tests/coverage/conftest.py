@@ -1,0 +1,62 @@
+import duckdb
+import pandas as pd
+import pytest
+
+from healthcov.schemas.settings.loading import parse_settings
+from healthcov.schemas.sql import no_rows
+from healthcov.schemas.tables.coverage import ADMIN_COVERAGE, TARGET_POPULATION
+from healthcov.tasks.coverage.task import STEPS
+from healthcov.tasks.hmis.task import STEPS as HMIS_STEPS
+from healthcov.tasks.pipeline.step import StepInputs
+
+# What a row of any table holds unless a test says otherwise.
+USUAL = {
+    "country": "XEX",
+    "year": 2020,
+    "is_placed": True,
+    "is_defined": True,
+    "is_territory": True,
+    "is_listed": True,
+    "is_annual": True,
+    "months": 12,
+    "adjustment": "none",
+    "is_suspect": False,
+    "is_partial": False,
+    "subgroup": "all",
+    "status": "ok",
+}
+
+
+@pytest.fixture(scope="session")
+def settle():
+    """Runs the steps from adjusted counts to coverage on lists of rows; returns what they write."""
+    steps = [HMIS_STEPS[-1], *STEPS]
+
+    def run(settings="", **given):
+        sql = duckdb.connect()
+        for table in {table for step in steps for table in step.reads}:
+            columns = [
+                c.but(name="area_id") if table.names_areas and c.name == "area" else c for c in table.columns
+            ]
+            sql.execute(f"create table {table.name} as {no_rows(columns)}")
+            usual = {c.name: USUAL[c.name] for c in columns if c.name in USUAL}
+            if rows := given.pop(table.name, None):
+                sql.register("given", pd.DataFrame([usual | row for row in rows]))
+                sql.execute(f"insert into {table.name} by name from given")
+        assert not given
+        inputs = StepInputs(("XEX",), parse_settings(settings.encode()), frozenset(), 2026, sql, {}, {})
+        written = {}
+        for step in steps:
+            for table, rows in step.compute(inputs).items():
+                frame = rows if isinstance(rows, pd.DataFrame) else rows.df()
+                written[table.name] = pd.concat([written.get(table.name), frame], ignore_index=True)
+                if len(frame) and any(table in later.reads for later in steps):
+                    sql.register("written", frame)
+                    sql.execute(f"insert into {table.name} by name from written")
+        for table in (TARGET_POPULATION, ADMIN_COVERAGE):
+            rows = written[table.name]
+            assert not rows.duplicated(table.key_names).any()
+            assert (rows.groupby(table.key_names[:-1])["is_preferred"].sum() == 1).all()
+        return written
+
+    return run

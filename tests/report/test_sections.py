@@ -1,0 +1,101 @@
+import json
+
+
+def completeness(area, form, value, year=2029):
+    row = {"check_name": "hmis_reporting_completeness", "subject": form, "value": value, "status": "pass"}
+    return row | {"year": year, "period": str(year)} | ({"area": area, "area_level": 1} if area else {})
+
+
+def square(west, name):
+    ring = [[west, -17], [west + 1, -17], [west + 1, -16], [west, -16], [west, -17]]
+    return {"area": name, "area_level": 1, "geometry": json.dumps({"type": "Polygon", "coordinates": [ring]})}
+
+
+def test_a_failing_form_does_not_colour_the_main_indicators_completeness(report_of, read_page):
+    checks = [
+        completeness(area, *figure) for area in ("", "Kilifi") for figure in (("vacc", 89.9), ("ipd", 23))
+    ]
+    counts = [
+        {
+            "year": 2029,
+            "period": "2029",
+            "indicator": "dtp3",
+            "reported": 9,
+            "adjusted": 10,
+            "is_annual": True,
+        }
+    ]
+
+    page = read_page(report_of(checks=checks, service_counts=counts) / "report.html")
+
+    assert "2029 Kenya 89 Kilifi 89" in page.block("Completeness of reports on DTP3").text
+    assert "Inpatients Vaccination Kenya 23 89" in page.block("by form").text
+
+
+def test_a_map_tells_no_figure_from_zero_and_counts_areas_without_a_boundary(report_of, read_page):
+    rows = [
+        {
+            "area": name,
+            "area_level": 1,
+            "year": 2029,
+            "indicator": "dtp3",
+            "method": "wpp",
+            "estimate": estimate,
+        }
+        | {"is_preferred": True}
+        for name, estimate in (("West", 0), ("Inland", 0.9))
+    ]
+
+    page = read_page(
+        report_of(admin_coverage=rows, boundaries=[square(179, "West"), square(-180, "East")]) / "report.html"
+    )
+
+    figure = page.section("maps").find("figure")[0]
+    shapes = {path.text: path.attributes["fill"] for path in figure.find("path")}
+    assert set(shapes) == {"East: No figure", "West: 0.0% (–)"}
+    assert len(set(shapes.values())) == 2
+    assert "One area has no boundary" in figure.text
+    names = {text.text: int(text.attributes["x"]) for text in figure.find("text")}
+    assert names["West"] < names["East"], "the islands lie side by side across the 180th meridian"
+
+
+def test_a_suppressed_region_has_no_figure_and_small_samples_are_marked(report_of, read_page):
+    def result(area, estimate, status, is_borrowed=False):
+        row = {
+            "year": 2029,
+            "indicator": "anc4",
+            "measure": "score",
+            "facility_type": "all",
+            "subgroup": "all",
+        }
+        row |= {"method": "score", "is_preferred": True, "estimate": estimate, "status": status}
+        return row | {"is_borrowed": is_borrowed} | ({"area": area, "area_level": 1} if area else {})
+
+    rows = [
+        result("", 0.5, "ok"),
+        result("Lamu", None, "suppressed"),
+        result("Kwale", 0.4, "small_sample", True),
+    ]
+
+    figure = read_page(report_of(effective_coverage=rows) / "report.html").block("by region")
+
+    assert "Kwale *†40.0% Lamu – Kenya 50.0%" in figure.text
+    assert all(words in figure.text for words in ("* A small sample", "too small to show", "† Uses national"))
+
+    without_nation = read_page(report_of(effective_coverage=rows[1:]) / "report.html").block("by region")
+    assert "Kwale *†40.0% Lamu – Lines are 95% intervals. There is no national figure" in without_nation.text
+
+
+def test_kenyas_real_files_fill_their_sections_in_french(make_project, shared, read_page):
+    data = shared / "data"
+    project = make_project("[report]\nlanguage = 'fr'")
+    project.ingest([data / "wpp/wpp2022-indicators-relaid.csv", data / "epi/jrf-national-relaid.csv"])
+    project.ingest([*data.glob("epi/kenya-*"), data / "hmis/countdown/kenya.xlsx"], country="KEN")
+
+    page = read_page(project.refresh("KEN").release.path / "report.html")
+
+    for section in ("summary", "checklist", "method", "denominators", "coverage", "hmis", "maps"):
+        assert page.section(section).find("figure"), section
+    assert len(page.section("denominators").block("Cibles pour").rows) == 47
+    assert "Les chiffres semblent permutés entre les zones Kenya · 2023 · BCG" in page.section("summary").text
+    assert "Valeur :" not in page.text, "a finding has no French words"
