@@ -36,7 +36,7 @@ def test_all_faults_come_at_once_with_row_and_column_and_good_files_still_load(
         ("other.csv", b"a,b\n1,2\n"),
         ("noise.xlsx", bytes(range(256)) * 9),
         ("cut.zip", b"PK\x03\x04" + bytes(60)),
-        ("cut.csv.gz", gzip.compress((HEADER + "KEN,2020,bcg,5,3\n" * 999).encode())[:60]),
+        ("cut.csv.gz", gzip.compress((HEADER + "KEN,2020,bcg,5,3\n" * 999).encode(), mtime=0)[:60]),
     ],
 )
 def test_a_refused_file_leaves_the_project_as_it_was(project, tmp_path, hashes, name, content):

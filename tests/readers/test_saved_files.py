@@ -110,7 +110,7 @@ def test_refusal_names_the_option_that_settles_it(load, refusal, content, option
         (CLEAN[:-10], "row 3: the file is truncated"),
         (CLEAN + "NA", "row 4: the file is truncated"),
         (CLEAN.encode("utf-16")[:-1], "truncated"),
-        (gzip.compress(CLEAN.encode())[:-9], "truncated"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "truncated"),
         (zipped({"a.csv": CLEAN})[:-30], "truncated"),
         (zipped({"a.pdf": "x"}), "no data file"),
         (CLEAN.encode() + b"\0" * 9, "zero bytes"),
@@ -145,7 +145,7 @@ def test_all_faults_come_at_once_with_the_users_rows_and_headers(refusal):
     ("limits", "content"),
     [
         ({"file_mb": 0.00001}, CLEAN),
-        ({"unpacked_mb": 0.01}, gzip.compress(CLEAN.encode() * 200)),
+        ({"unpacked_mb": 0.01}, gzip.compress(CLEAN.encode() * 200, mtime=0)),
         ({"unpacked_mb": 0.01}, zipped({"a.csv": CLEAN * 200})),
         (
             {"unpacked_mb": 10},
