@@ -8,9 +8,9 @@ from scipy import sparse
 
 from ...schemas.settings import Settings
 from ..surveys.engine import Floats, divide
+from ..surveys.engine.intervals import at_boundary, effective_size, wilson
 from .findings import Findings
 from .methods import bootstrap
-from .methods.intervals import at_boundary, effective_size, wilson
 from .methods.levels import roll_up
 from .methods.readiness import LinkedReadiness, Readiness, national_pooling
 from .methods.use import SummaryUse

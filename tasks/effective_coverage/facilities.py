@@ -72,10 +72,6 @@ class FacilitySurvey:
     types: Sequence[str]
     services: Mapping[str, Service]
 
-    def where(self, chosen: Bools) -> Sample:
-        """Some of the facilities, still under the whole design."""
-        return Sample(self.sample.design, self.sample.cluster[chosen], self.sample.weight[chosen])
-
 
 def describe(files: FacilityFiles, lonely: Lonely, findings: Findings) -> FacilitySurvey | None:
     """None where the settings do not give a design. A faulty service or item costs only itself."""

@@ -175,7 +175,7 @@ class Link:
         area = np.append(self.regions.of_facility_region, -1)[self.facility.region]
         area = np.where(area < 0, self.regions.count, area)
         used = kind >= 0
-        facilities = (self.facility.where(used), measure.value[used], area[used], kind[used])
+        facilities = (self.facility.sample.subset(used), measure.value[used], area[used], kind[used])
         source = Readiness.estimate(*facilities, (self.regions.count + 1, types), measure.neutral_spread)
         readiness = LinkedReadiness.link(source, np.append(self.regions.of_household_region, -1))
         rng, draws = (
@@ -235,8 +235,7 @@ class Link:
 
     @cached_property
     def _area_ids(self) -> list[str]:
-        country = self.household.country
-        return [country, *("" if r.area_id == country else r.area_id for r in self.household.regions), ""]
+        return [self.household.country, *(region.area_id for region in self.household.regions), ""]
 
     @cached_property
     def _keys(self) -> dict[str, object]:

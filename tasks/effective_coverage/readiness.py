@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ..surveys.engine import Domains, Floats, divide, linearise_ratios, tabulate
+from ..surveys.engine.intervals import effective_size, t_quantile, wilson
 from .facilities import FacilitySurvey, Measure
-from .methods.intervals import effective_size, t_quantile, wilson
 from .methods.readiness import SHARE_SPREAD
 
 

@@ -59,15 +59,16 @@ def compute_effective_coverage(inputs: StepInputs) -> Results:
 
 
 def _from_records(inputs: StepInputs, surveys: Sequence[FacilityFiles], findings: Findings) -> Iterator[Rows]:
-    settings, households, areas = inputs.settings, load_surveys(inputs), load_areas(inputs)
+    settings, areas = inputs.settings, load_areas(inputs)
+    surveyed = set(inputs.frame(HOUSEHOLD_FILES)["country"])
     for files in surveys:
-        if not any(household.country == files.country for household in households):
+        if files.country not in surveyed:
             message = (
                 f"Effective coverage needs a household survey to link with {files.survey_id}: ingest one."
             )
             own = findings.of(files.country, files.year)
             own.missing("effective_coverage", "all", message, cause="no_household_survey")
-    for household in households:
+    for household in load_surveys(inputs):
         own = findings.of(household.country, household.year)
         if (files := partner_of(household, surveys, settings, own)) is None:
             continue

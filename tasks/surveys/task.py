@@ -27,12 +27,8 @@ from .survey import Cases, HouseholdSurvey
 SURVEY_INPUTS = (HOUSEHOLD_FILES, HOUSEHOLD_REGIONS, HOUSEHOLD_ANSWERS)
 
 
-def load_surveys(inputs: StepInputs) -> list[HouseholdSurvey]:
-    """The household surveys of a step that reads SURVEY_INPUTS and uses records."""
-    return list(_each_survey(inputs))
-
-
-def _each_survey(inputs: StepInputs) -> Iterator[HouseholdSurvey]:
+def load_surveys(inputs: StepInputs) -> Iterator[HouseholdSurvey]:
+    """One at a time, the household surveys of a step that reads SURVEY_INPUTS and uses records."""
     files, regions, answers = map(inputs.frame, SURVEY_INPUTS)
     files["file_name"] = [inputs.file_names.get(source_id, source_id) for source_id in files["source_id"]]
     return assemble(files, regions, answers, inputs.records, inputs.settings)
@@ -46,7 +42,7 @@ def compute(inputs: StepInputs) -> Results:
     coverage, checks = coverage_from_figures(
         inputs.frame(CSECTION_RATES), settings.csection, settings.surveys
     )
-    for survey in _each_survey(inputs):
+    for survey in load_surveys(inputs):
         results = estimate_survey(survey, settings.csection.need)
         described.append(_description(survey))
         estimates += results.estimates

@@ -8,7 +8,8 @@ from scipy import sparse
 from scipy.special import bdtr
 
 from ...surveys.engine import Floats, Ints, Sample, divide, replicate_totals
-from .intervals import ROUNDING, Interval, percentile_interval
+from ...surveys.engine.intervals import ROUNDING
+from .intervals import Interval, percentile_interval
 from .levels import roll_up, with_all_types
 from .readiness import LinkedReadiness, Readiness, cell_membership
 from .use import SurveyUse, Use

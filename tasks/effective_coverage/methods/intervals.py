@@ -4,11 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, logit, ndtr, stdtrit
+from scipy.special import expit, logit, ndtr
 
-from ...surveys.engine import Bools, Floats, divide
-
-ROUNDING = 1e-12  # a share or standard error this near to 0 or 1 differs from it by floating point alone
+from ...surveys.engine import Bools, Floats
+from ...surveys.engine.intervals import ROUNDING, at_boundary
 
 
 class Interval(NamedTuple):
@@ -18,10 +17,6 @@ class Interval(NamedTuple):
 
     def is_invalid(self) -> Bools:
         return (self.low < -ROUNDING) | (self.high > 1 + ROUNDING)
-
-
-def at_boundary(p: Floats) -> Bools:
-    return (p < ROUNDING) | (p > 1 - ROUNDING)
 
 
 def exact_variance(x: Floats, vx: Floats, y: Floats, vy: Floats) -> Floats:
@@ -78,26 +73,6 @@ def _percentiles(draws: Floats, tail: float) -> tuple[float, float, float]:
     return se, limits[0], limits[1]
 
 
-def wilson(p: Floats, size: Floats, quantile: Floats | float) -> tuple[Floats, Floats]:
-    """Wilson's limits on an effective sample size, which may be infinite. Always within [0, 1]."""
-    p = np.clip(p, 0, 1)
-    k = divide(np.square(quantile), size)
-    centre, half = p + k / 2, np.sqrt(k * p * (1 - p) + k**2 / 4)
-    return np.clip((centre - half) / (1 + k), 0, p), np.clip((centre + half) / (1 + k), p, 1)
-
-
 def shrink(share: Floats, size: Floats) -> Floats:
     """(k + 1/2) / (m + 1) for k of m: the sample with one more member, half of it a success."""
     return share + (0.5 - share) / (size + 1)
-
-
-def effective_size(share: Floats, variance: Floats, otherwise: Floats) -> Floats:
-    """The simple random sample that has this variance; `otherwise` where the variance says nothing."""
-    silent = at_boundary(share) | ~(variance > ROUNDING**2)
-    return np.where(silent, otherwise, divide(share * (1 - share), variance))
-
-
-def t_quantile(z: float, degrees_of_freedom: Floats) -> Floats:
-    """The quantile of Student's t with the tails that z cuts off a normal."""
-    finite = np.isfinite(degrees_of_freedom)
-    return np.where(finite, stdtrit(np.where(finite, degrees_of_freedom, 1), ndtr(z)), z)

@@ -158,7 +158,7 @@ def national_pooling(weights: Floats) -> sparse.csr_array:
 
 
 def design_covariance(design: Design, scores: sparse.csr_array) -> sparse.csr_array:
-    """`Design.covariance` for sparse scores: within strata, the sum of products less that of the means."""
+    """The covariance of sparse scores [K, p]: within strata, the sum of products less that of the means."""
     clusters = np.arange(design.clusters)
     sums = sparse.csr_array((np.ones(len(clusters)), (design.stratum, clusters))) @ scores
     products = scores.T @ sparse.diags_array(design.stratum_factor[design.stratum]) @ scores

@@ -11,8 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from ...surveys.engine import Bools, Floats, divide
+from ...surveys.engine.intervals import ROUNDING, effective_size, t_quantile, wilson
 from .analytic import effective_coverage, joint_variance
-from .intervals import ROUNDING, Interval, effective_size, shrink, t_quantile, wilson
+from .intervals import Interval, shrink
 from .levels import roll_up
 from .readiness import LinkedReadiness
 from .use import Use

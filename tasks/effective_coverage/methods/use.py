@@ -8,7 +8,7 @@ import numpy as np
 
 from ...surveys.engine import Bools, ClusterTotals, Domains, Floats, Ints, Sample, divide, tabulate
 from ...surveys.engine.design import sum_by
-from .intervals import ROUNDING, effective_size, t_quantile, wilson
+from ...surveys.engine.intervals import ROUNDING, effective_size, t_quantile, wilson
 from .levels import roll_up, with_all_types
 
 

@@ -11,16 +11,15 @@ import pandas as pd
 from scipy.stats import binom
 
 from ...surveys.engine import Floats, divide
+from ...surveys.engine.intervals import at_boundary, wilson
 from ..methods.intervals import (
     Interval,
-    at_boundary,
     delta_variance,
     exact_variance,
     logit_interval,
     shrink,
     tail_of,
     wald,
-    wilson,
 )
 
 # Table 1 of the paper.

@@ -62,11 +62,6 @@ class Design:
         """The variances [...] of the estimates whose cluster scores are [K, ...]."""
         return np.square(self.deviations(scores)).sum(axis=0)
 
-    def covariance(self, scores: Floats) -> Floats:
-        """The covariance matrix [p, p] of the estimates whose cluster scores are [K, p]."""
-        deviations = self.deviations(scores)
-        return deviations.T @ deviations
-
 
 @dataclass(frozen=True, eq=False)
 class Sample:
