@@ -62,14 +62,18 @@ class Listing:
         )
 
 
-def with_known_parents(rows: list[Row], definitions: Iterable[Row]) -> list[Row]:
-    """One page of DHIS2's units may give a parent by an id that only another page explains."""
-    own = {row["code"] for row in rows}
+def units_by_id(definitions: Iterable[Row]) -> dict[str, Row]:
+    """Each DHIS2 unit's last definition, and one with a parent if there is any."""
     fullest_last = sorted(definitions, key=lambda row: bool(row["parent"]))
-    others = {row["code"]: row for row in fullest_last if row["code"] not in own and is_dhis2_id(row["code"])}
-    completed = list(rows)
+    return {row["code"]: row for row in fullest_last if is_dhis2_id(row["code"])}
+
+
+def with_known_parents(rows: list[Row], units: dict[str, Row]) -> list[Row]:
+    """One page of DHIS2's units may give a parent by an id that only another page explains."""
+    seen, completed = {row["code"] for row in rows}, list(rows)
     for row in completed:
-        if parent := others.pop(row["parent"], None):
+        if row["parent"] not in seen and (parent := units.get(row["parent"])):
+            seen.add(row["parent"])
             completed.append({**parent, "source_row": None, **dict.fromkeys(FACTS)})
     return completed
 

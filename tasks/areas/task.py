@@ -9,7 +9,7 @@ from ...schemas.frames import frame_of
 from ...schemas.tables.core import AREA_DEFINITIONS, AREA_MENTIONS, AREA_NAMES, AREAS, BOUNDARIES, CHECKS
 from ..pipeline.step import Results, Step, StepInputs
 from ..readers.table import country_name
-from .listing import Listing, Row, entries_of, with_known_parents
+from .listing import Listing, Row, entries_of, units_by_id, with_known_parents
 from .nation import NationNames, is_list_of_regions
 from .resolution import Resolution, resolve_areas
 
@@ -25,11 +25,11 @@ def resolve(inputs: StepInputs) -> Results:
         own = inputs.settings.countries.get(country)
         name = (own and own.name) or country_name(country) or country
         definitions = [row for (*_, table), rows in files[country].items() if table is None for row in rows]
-        nation = NationNames(country, name, definitions)
+        nation, units = NationNames(country, name, definitions), units_by_id(definitions)
         listings = []
         for (source_id, sequence, table), rows in files[country].items():
             names_nation = partial(nation.includes, is_list_of_regions=is_list_of_regions(rows))
-            listed = rows if table else with_known_parents(rows, definitions)
+            listed = rows if table else with_known_parents(rows, units)
             entries = entries_of(listed, names_nation, defines=table is None)
             listings.append(
                 Listing(source_id, inputs.file_names.get(source_id, source_id), sequence, table, entries)

@@ -36,24 +36,23 @@ class Columns:
 def columns_of(cells: Sequence[object]) -> Columns | None:
     headers = [cell_text(cell) for cell in cells]
     folded = [fold(header) for header in headers]
+    names = set(folded)
     dimensions: dict[str, dict[str, int]] = {}
     levels, values = {}, {}
     for at, name in enumerate(folded):
         stem, aspect = found.groups() if (found := ASPECT.fullmatch(name)) else ("", None)
         if level := LEVEL.fullmatch(name):
             levels[int(level[1])] = at
-        elif stem in DIMENSIONS or (f"{stem}id" in folded and {stem, f"{stem}name"} & set(folded)):
+        elif stem in DIMENSIONS or (f"{stem}id" in names and {stem, f"{stem}name"} & names):
             dimensions.setdefault(DIMENSIONS.get(stem, stem), {})[aspect or "name"] = at
         elif headers[at]:
             values[at] = headers[at]
-    is_marked = {"periodname", "organisationunitname", "dataname"} & set(folded) or levels
+    is_marked = {"periodname", "organisationunitname", "dataname"} & names or levels
     is_marked = is_marked or any(
         {"id", "name"} <= dimensions.get(name, {}).keys() for name in ("period", "area")
     )
-    is_marked = is_marked or (
-        len(dimensions.keys() & STEMS) > 1 and not {"value", "valeur", "valor"} & set(folded)
-    )
-    if not is_marked or "indicator" in folded or not (values and dimensions.keys() & STEMS):
+    is_marked = is_marked or (len(dimensions.keys() & STEMS) > 1 and not {"value", "valeur", "valor"} & names)
+    if not is_marked or "indicator" in names or not (values and dimensions.keys() & STEMS):
         return None
     return Columns(dimensions, [levels[level] for level in sorted(levels)], values)
 
