@@ -16,7 +16,6 @@ from healthcov.flows.project import Project
 from healthcov.tasks.areas.names import loose_name_key
 from healthcov.tasks.demo import write_demo
 from healthcov.tasks.demo.truth import make_truth
-from healthcov.warehouse.sources import Reading
 
 ESTIMATES = """
     select area, year, method, value, ci_low, ci_high from target_population
@@ -76,7 +75,7 @@ def kenya(data: Path, root: Path) -> None:
 def demo(root: Path) -> None:
     project = Project.create(root, use_prefect=False)
     files = [f for f in write_demo(root) if not (f.kind or "").startswith(("fp_", "emu"))]
-    project.take_in([(f.path, Reading(f.kind, f.country, f.year, f.options)) for f in files], refresh=True)
+    project.take_in([(f.path, f.reading) for f in files], refresh=True)
     truth = (
         make_truth().table().query("2021 <= year <= 2027").rename(columns={"surviving_infants": "infants"})
     )

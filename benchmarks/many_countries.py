@@ -38,7 +38,7 @@ def write_country(folder: Path, number: int) -> tuple[str, Files]:
         if file.path.suffix == ".csv":
             file.path.write_text(renamed(file.path.read_text(encoding="utf-8")), encoding="utf-8")
         if file.path.suffix != ".geojson":
-            files.append((file.path, Reading(file.kind, code, file.year, file.options)))
+            files.append((file.path, Reading(file.kind, code, file.year)))
     return renamed((folder / code / "healthcov.toml").read_text(encoding="utf-8")), files
 
 

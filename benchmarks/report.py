@@ -17,7 +17,6 @@ from healthcov.schemas.settings import Settings
 from healthcov.tasks.demo import write_demo
 from healthcov.tasks.report.task import REPORT_NAME, WORKBOOK_NAME, write_report
 from healthcov.warehouse.releases import DATABASE_NAME
-from healthcov.warehouse.sources import Reading
 
 ROWS_OF_A_FACILITY = {
     "areas": "true",
@@ -36,7 +35,7 @@ def all_countries(root: Path, data: Path) -> Project:
 
 
 def demo(root: Path) -> Project:
-    files = [(f.path, Reading(f.kind, f.country, f.year, f.options)) for f in write_demo(root)]
+    files = [(f.path, f.reading) for f in write_demo(root)]
     project = Project(root, use_prefect=False)
     project.take_in(files, refresh=True)
     return project

@@ -4,14 +4,13 @@ import errno
 import gc
 import io
 import logging
-import os
 import sys
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from ..schemas.errors import HealthcovError
+from ..schemas.errors import HealthcovError, shows_traceback
 from ..tasks.pipeline.progress import show_progress_with
 from .commands import common
 
@@ -51,7 +50,7 @@ def main() -> None:
     try:
         build_app()(args=_with_dask_default(sys.argv[1:]), prog_name="healthcov")
     except Exception as error:
-        if os.environ.get("HEALTHCOV_DEBUG", "") not in ("", "0") and not isinstance(error, HealthcovError):
+        if shows_traceback(error):
             raise
         common.say(f"Error: {in_plain_words(error)}")
         sys.exit(1)

@@ -1,5 +1,6 @@
 """Errors that a user can act on. The command line prints these without a traceback."""
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -13,6 +14,11 @@ class HealthcovError(Exception):
 
 class SettingsError(HealthcovError):
     """The settings cannot be used."""
+
+
+def shows_traceback(error: Exception) -> bool:
+    """HEALTHCOV_DEBUG=1 lets an unforeseen error through with its traceback."""
+    return os.environ.get("HEALTHCOV_DEBUG", "") not in ("", "0") and not isinstance(error, HealthcovError)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import settings
 
 from healthcov.flows.project import Project
-from healthcov.warehouse.sources import Reading
+from healthcov.tasks.pipeline import registry
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -37,6 +37,22 @@ def make_project(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def refresh_only():
+    """A refresh with the steps of some subjects alone, which is quicker."""
+
+    def run(project, subjects, countries=()):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(registry, "STEP_SUBJECTS", subjects)
+            registry.all_steps.cache_clear()
+            try:
+                project.refresh(countries)
+            finally:
+                registry.all_steps.cache_clear()
+
+    return run
+
+
+@pytest.fixture(scope="session")
 def demo_release(tmp_path_factory):
     """The refreshed demo, made once for all workers. Tests must not change it."""
     from healthcov.tasks.demo import write_demo
@@ -46,7 +62,7 @@ def demo_release(tmp_path_factory):
     project = Project.create(root)
     with project.folder.writing():
         if not project.releases():
-            files = [(f.path, Reading(f.kind, f.country, f.year, f.options)) for f in write_demo(root)]
+            files = [(f.path, f.reading) for f in write_demo(root)]
             ingested, _ = project.take_in(files, refresh=True)
             assert not ingested.refused, "\n".join(str(refused.error) for refused in ingested.refused)
     return project

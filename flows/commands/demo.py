@@ -25,7 +25,6 @@ def demo(
     """Make a synthetic country with every kind of input, and refresh it."""
     from ...tasks.demo import write_demo
     from ...warehouse.folder import ProjectFolder
-    from ...warehouse.sources import Reading
     from ..project import Project
     from .ingest import report_files
 
@@ -43,7 +42,7 @@ def demo(
         files = write_demo(root)
     if edited:
         place.settings_file.write_bytes(edited)
-    readings = [(file.path, Reading(file.kind, file.country, file.year, file.options)) for file in files]
+    readings = [(file.path, file.reading) for file in files]
     ingested, refreshed = Project.create(root).take_in(
         readings, refresh=True, on_read=lambda result: report_files(result, with_notes=False)
     )

@@ -6,7 +6,9 @@ import pandas as pd
 from ...schemas.settings import MethodSettings
 from ...schemas.settings.hmis import USUAL_TARGETS, HmisSettings
 from ..hmis import queries
+from ..hmis.denominators import SERVICES
 from ..hmis.queries import Connection, create_lookup, fetch, keep, query
+from ..population.programme import vaccine_targets
 from .evidence import prepare_choices
 
 # Where the preferred denominator cannot measure an indicator, the first of these that can is preferred.
@@ -55,8 +57,7 @@ def _sum_programme(sql: Connection) -> None:
 
 def _declare_targets(sql: Connection, settings: MethodSettings) -> None:
     """Countdown divides early doses by infants who survive a month; the guide, a year."""
-    guide = dict.fromkeys(settings.population.infant_vaccines, "surviving_infants")
-    guide |= dict.fromkeys(settings.population.births_vaccines, "births")
+    guide = vaccine_targets(settings.population)
     rows = []
     for indicator, countdown in (guide | USUAL_TARGETS | settings.hmis.targets).items():
         usual = "surviving_infants" if countdown == "surviving_neonates" else countdown
@@ -68,8 +69,9 @@ def _declare_targets(sql: Connection, settings: MethodSettings) -> None:
 
 def _stated(settings: HmisSettings) -> dict[str, float]:
     """The survey coverage that the user has typed in. A default is no survey's."""
-    names = {"anc1": "anc1_survey", "dtp1": "penta1_survey", "bcg": "bcg_survey"}
     typed = {
-        code: getattr(settings, name) for code, name in names.items() if name in settings.model_fields_set
+        code: getattr(settings, name)
+        for code, (name, _) in SERVICES.items()
+        if name in settings.model_fields_set
     }
     return typed | settings.survey_coverage

@@ -1,12 +1,14 @@
 """How the demo's files are written, so that the same seed gives the same bytes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyreadstat
+
+from ...warehouse.sources import Reading
 
 SPSS_TIME_STAMP_AT = 92
 Labels = dict[str, dict[Any, str]]
@@ -20,7 +22,10 @@ class DemoFile:
     kind: str
     country: str | None = None
     year: int | None = None
-    options: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def reading(self) -> Reading:
+        return Reading(self.kind, self.country, self.year)
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> Path:

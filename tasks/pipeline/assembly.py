@@ -29,14 +29,13 @@ def fill_release(
 ) -> dict[str, int]:
     """Returns each table's number of rows."""
     release.register("source_rows", _source_rows(computation))
-    release.register("failure_rows", frame_of(CHECKS, failure_findings(computation)))
-    failures = f"{no_rows(CHECKS.columns)} union all select * from failure_rows"
     queries = {
         table: computation.rows(table) for table in (AREAS, *tables_in("published")) if table is not CHANGES
     }
     queries[SOURCES] = "select * from source_rows"
-    if any(failure_findings(computation)):
-        queries[CHECKS] += f" union all {failures}"
+    if failures := list(failure_findings(computation)):
+        release.register("failure_rows", frame_of(CHECKS, failures))
+        queries[CHECKS] += f" union all {no_rows(CHECKS.columns)} union all select * from failure_rows"
     queries[CHANGES] = changes_since(before)
     release.begin()
     counts = {table.name: write_table(release, table, rows) for table, rows in queries.items()}

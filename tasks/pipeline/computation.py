@@ -220,10 +220,10 @@ class Computation:
             self._digests[table_name, country].append(digest)
 
 
-def steps_before(tables: Iterable[Table], steps: Sequence[Step] | None = None) -> list[Step]:
+def steps_before(tables: Iterable[Table]) -> list[Step]:
     """The steps that must run, in order, before these tables can be read."""
     wanted, needed = {*tables, AREA_NAMES}, []
-    for step in reversed(all_steps() if steps is None else steps):
+    for step in reversed(all_steps()):
         if wanted & set(step.writes):
             needed.insert(0, step)
             wanted |= set(step.reads)

@@ -1,17 +1,11 @@
 """Telling a fault in one file or one country, which must not stop the rest, from a failure of the machine."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import duckdb
 
-from ...schemas.errors import Fault, HealthcovError, InputError
-
-
-def is_debugging() -> bool:
-    """HEALTHCOV_DEBUG=1 lets an unforeseen error through with its traceback."""
-    return os.environ.get("HEALTHCOV_DEBUG", "") not in ("", "0")
+from ...schemas.errors import Fault, HealthcovError, InputError, shows_traceback
 
 
 def stops_the_run(error: Exception) -> bool:
@@ -22,7 +16,7 @@ def stops_the_run(error: Exception) -> bool:
         error, MemoryError | duckdb.IOException | duckdb.OutOfMemoryException | duckdb.InterruptException
     ):
         return True
-    return is_debugging() and not isinstance(error, HealthcovError)
+    return shows_traceback(error)
 
 
 def describe_error(error: Exception) -> str:

@@ -93,9 +93,7 @@ class _Intake:
 
     def take(self, path: Path, reading: Reading) -> None:
         try:
-            members = list(
-                unpack(GivenFile(path, _printable(path.name), path), self.folder, self.settings.limits)
-            )
+            members = list(unpack(GivenFile(path, _printable(path.name)), self.folder, self.settings.limits))
         except InputError as error:
             self.result.refused.append(Refused(path, error))
             return

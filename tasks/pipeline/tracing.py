@@ -9,6 +9,7 @@ import duckdb
 from ...schemas.declaration import Table
 from ...schemas.sql import literal, quoted
 from ...schemas.tables.core import AREAS
+from ...warehouse.connection import one_value
 from .computation import Computation, steps_before
 from .explanation import Evidence, Lookup
 from .jobs import rows_of
@@ -72,7 +73,7 @@ class Tracer:
         connection, rows = self._rows(table)
         conditions, values = conditions_for({"country": self._country, **self._widened(evidence)})
         matching = f"(select * from ({rows}) where {conditions})"
-        count = connection.execute(f"select count(*) from {matching}", values).fetchall()[0][0]
+        count = one_value(connection, f"select count(*) from {matching}", values)
         first = as_rows(
             connection.execute(f"select * from {matching} order by all limit {ROWS_SHOWN}", values)
         )
@@ -113,14 +114,15 @@ class Tracer:
         where = {column: self._looked_up(value) for column, value in evidence.where.items()}
         if not (evidence.with_areas_below and "area_id" in where):
             return where
-        below = self._release.execute(
+        below = one_value(
+            self._release,
             f"""
             with recursive within as (
                 select unnest(?::varchar[]) as area_id
                 union select a.area_id from {AREAS.name} as a join within on a.parent_area_id = within.area_id)
             select list(area_id) from within""",
             [_as_list(where["area_id"])],
-        ).fetchall()[0][0]
+        )
         return {**where, "area_id": below}
 
     def _origins(

@@ -25,11 +25,10 @@ MEGABYTE = 1_000_000
 
 @dataclass(frozen=True)
 class GivenFile:
-    """`name` is what the user knows it by. `origin` is the path that was given: the file, or its ZIP."""
+    """`name` is what the user knows it by."""
 
     path: Path
     name: str
-    origin: Path
 
 
 def is_clutter(name: str) -> bool:
@@ -79,7 +78,7 @@ def unpack(
                 path = folder.new_temporary_folder() / f"member{_ending(member)}"
                 with archive.open(member) as packed, path.open("wb") as unpacked:
                     shutil.copyfileobj(packed, unpacked)
-                inner = GivenFile(path, f"{given.name}/{member.filename}", given.origin)
+                inner = GivenFile(path, f"{given.name}/{member.filename}")
                 yield from unpack(inner, folder, limits, depth + 1)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise _refusal(

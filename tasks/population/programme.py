@@ -69,10 +69,15 @@ def programme_cells(inputs: PopulationInputs) -> pd.DataFrame:
     )
 
 
+def vaccine_targets(settings: PopulationSettings) -> dict[str, str]:
+    """Each vaccine's target group. One that is listed for both is given at birth."""
+    groups = dict.fromkeys(settings.infant_vaccines, "surviving_infants")
+    return groups | dict.fromkeys(settings.births_vaccines, "births")
+
+
 def target_group(vaccines: pd.Series, settings: PopulationSettings) -> pd.Series:
     """births, surviving_infants, or null for a vaccine given at another age."""
-    groups = dict.fromkeys(settings.infant_vaccines, "surviving_infants")
-    return vaccines.map(groups | dict.fromkeys(settings.births_vaccines, "births")).astype("str")
+    return vaccines.map(vaccine_targets(settings)).astype("str")
 
 
 def is_main(rows: pd.DataFrame, settings: PopulationSettings) -> pd.Series:

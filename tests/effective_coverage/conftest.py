@@ -3,23 +3,10 @@ import pandas as pd
 import pyreadstat
 import pytest
 
-from healthcov.tasks.pipeline import registry
-
 
 @pytest.fixture(scope="session")
-def refresh():
-    """A refresh with the steps of surveys alone, which is quicker."""
-
-    def run(project):
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(registry, "STEP_SUBJECTS", ("areas", "surveys", "effective_coverage"))
-            registry.all_steps.cache_clear()
-            try:
-                project.refresh()
-            finally:
-                registry.all_steps.cache_clear()
-
-    return run
+def refresh(refresh_only):
+    return lambda project: refresh_only(project, ("areas", "surveys", "effective_coverage"))
 
 
 @pytest.fixture(scope="session")

@@ -1,8 +1,6 @@
 import pandas as pd
 import pytest
 
-from healthcov.tasks.pipeline import registry
-
 TEXT_COLUMNS = {
     "areas": "country,area,parent,valid_from,valid_to",
     "births": "country,area,year,births,source,base_year,completeness",
@@ -76,17 +74,11 @@ def files():
 
 
 @pytest.fixture(scope="session")
-def refreshed():
+def refreshed(refresh_only):
     """Refreshes a project with the steps that lead to target_population, which is quicker."""
 
     def run(project, countries=()):
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(registry, "STEP_SUBJECTS", ("areas", "population", "coverage"))
-            registry.all_steps.cache_clear()
-            try:
-                project.refresh(countries)
-            finally:
-                registry.all_steps.cache_clear()
+        refresh_only(project, ("areas", "population", "coverage"), countries)
         return Release(project)
 
     return run

@@ -1,4 +1,3 @@
-import duckdb
 import pytest
 
 TITLES = {
@@ -29,10 +28,8 @@ def page(demo_folder, read_page):
 
 
 @pytest.fixture(scope="module")
-def run(demo_folder):
-    with duckdb.connect() as connection:
-        connection.execute(f"attach '{demo_folder / 'healthcov.duckdb'}' as release (read_only); use release")
-        yield lambda sql: connection.execute(sql).df()
+def run(demo_release):
+    return demo_release.query
 
 
 @pytest.mark.parametrize(("section", "titles"), TITLES.items())

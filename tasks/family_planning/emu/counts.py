@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.settings.family_planning import EmuSettings
-from ...population.rows import stacked
+from ...population.rows import is_among, stacked
 from ..findings import findings, in_words
 
 SERIES = ["country", "area_id", "data_type"]
@@ -79,7 +79,7 @@ def with_sums_of_areas(
         children = areas.loc[areas["area_level"] == level, ["country", "area_id", "parent_area_id"]]
         below = counts.merge(children, on=["country", "area_id"])
         below = below.rename(columns={"area_id": "child", "parent_area_id": "area_id"})
-        below = below[~_has_series(below, counts)]
+        below = below[~is_among(below, counts, SERIES)]
         if below.empty:
             continue
         families = _families(below, children, population, settings)
@@ -113,10 +113,6 @@ def _whole_or_parts(
     chosen = both.sort_values(["months", "sequence"], ascending=False, kind="stable").drop_duplicates(key)
     spread = both[both["months"] == months].groupby(key, as_index=False)["value"].agg(["min", "max"])
     return chosen.reset_index(drop=True), spread[spread["max"] - spread["min"] > months / 2]
-
-
-def _has_series(rows: pd.DataFrame, counts: pd.DataFrame) -> np.ndarray:
-    return pd.MultiIndex.from_frame(rows[SERIES]).isin(pd.MultiIndex.from_frame(counts[SERIES]))
 
 
 def _families(

@@ -14,7 +14,7 @@ from ....schemas.settings.hmis_inputs import HmisInputSettings
 from ....schemas.sql import literal, literals
 from ....schemas.tables.core import CHECKS
 from . import blanks, findings, indexes, merging, overlaps, reporting
-from .calendars import label_of, year_of
+from .calendars import YEAR_OF, label_of, year_of
 from .hidden_totals import drop_hidden_totals
 from .vocabulary import POPULATION_MEASURES
 
@@ -149,13 +149,13 @@ def _population(sql: DuckDBPyConnection) -> DuckDBPyRelation:
 
 def _terms(sql: DuckDBPyConnection) -> DuckDBPyRelation:
     return sql.sql(
-        """
+        f"""
         select country, 'element' as term, element as given, code as meaning from item_index
         union
         select country, 'form', given, code
         from indicator_forms join indicator_index using (indicator) join form_index using (country, form)
         union
-        select country, 'period', given.period, ((first_month + (month_count - 1) // 2) // 12)::text
+        select country, 'period', given.period, {YEAR_OF}::text
         from period_index given
         union
         select country, 'period', given.period, label.period::text

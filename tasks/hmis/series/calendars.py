@@ -116,6 +116,9 @@ def year_of(first_month: int, month_count: int) -> int:
     return (first_month + (month_count - 1) // 2) // 12
 
 
+YEAR_OF = "((first_month + (month_count - 1) // 2) // 12)"  # the same, in SQL
+
+
 def label_of(first_month: int, month_count: int) -> str:
     """`2023-04`, `2023-Q2`, `2023`, or first and last month as in `2023-07/2024-06`."""
     year, month = divmod(first_month, 12)

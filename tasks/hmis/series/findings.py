@@ -6,6 +6,8 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ....schemas.settings.hmis_inputs import HmisInputSettings
+from .calendars import YEAR_OF
+from .elements import plain
 
 Finding = dict[str, Any]
 
@@ -112,8 +114,8 @@ def start_findings(sql: DuckDBPyConnection) -> None:
 def overlap_findings(sql: DuckDBPyConnection) -> list[Finding]:
     """One row per check, area, indicator and year, telling every outcome in it."""
     rows = sql.execute(
-        """
-        select area.country, area_id, code, (first_month + (month_count - 1) // 2) // 12 as year, outcome,
+        f"""
+        select area.country, area_id, code, {YEAR_OF} as year, outcome,
                count(*), fsum(value), fsum(reference)
         from findings join area_index area using (area) join indicator_index using (indicator)
         group by area.country, area_id, code, year, outcome order by list_position($1, outcome)
@@ -241,7 +243,7 @@ def _finding(country: str, check: str, subject: str, status: str, message: str) 
 
 
 def _described(label: str, key: str) -> str:
-    return repr(label) if " ".join(label.casefold().split()) == key.casefold() else f"{label!r} ({key})"
+    return repr(label) if plain(label) == key.casefold() else f"{label!r} ({key})"
 
 
 def _listing(names: list[str]) -> str:

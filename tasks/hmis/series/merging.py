@@ -6,6 +6,7 @@ value), is_total (the value takes in the areas below) and is_remainder.
 
 from duckdb import DuckDBPyConnection
 
+from .calendars import YEAR_OF
 from .indexes import has_rows, keep, periods_repeat
 
 CELL = "area, indicator, first_month, month_count, fraction, piece"
@@ -133,9 +134,9 @@ def average_to_years(sql: DuckDBPyConnection) -> None:
     keep(
         sql,
         "counts",
-        """
+        f"""
         with years as (
-            select area, indicator, ((first_month + (month_count - 1) // 2) // 12 * 12)::int as year_start,
+            select area, indicator, ({YEAR_OF} * 12)::int as year_start,
                    favg(value) as value, max(sequence) as sequence,
                    bool_and(is_total and is_additive) as is_total, max(month_count) as length
             from counts join indicator_index using (indicator)

@@ -18,7 +18,7 @@ from ..rows import (
     worded,
 )
 from .bases import Bases
-from .proration import NOT_IN_PARENT, shared_out
+from .proration import NOT_IN_PARENT, adds_up_to, shared_out
 
 KEY = [*AREA_YEAR, "method"]
 _WHEN = ["country", "year"]
@@ -98,9 +98,7 @@ def _programmes_own(
 def _settled(rows: pd.DataFrame, is_preferred: pd.Series) -> pd.DataFrame:
     """Rows of two origins may have met in one family, so what they say of their parent is checked anew."""
     parts = rows[is_preferred & rows["is_in_parent"]]
-    parent = looked_up(as_parents(parts), rows[is_preferred], AREA_YEAR, "value")
-    gap = parts.groupby(FAMILY_YEAR)["value"].transform("sum") - parent
-    is_in_parent = (gap.abs() <= 1e-9 * parent).reindex(rows.index, fill_value=False)
+    is_in_parent = adds_up_to(parts, rows[is_preferred]).reindex(rows.index, fill_value=False)
     reason = rows["reason"].str.replace(NOT_IN_PARENT, "")
     reason = reason.where(is_preferred, reason.str.replace(r" Passed over.*", "", regex=True))
     return rows.assign(

@@ -133,9 +133,7 @@ def _chosen(rows: pd.DataFrame, parents: pd.DataFrame, inputs: PopulationInputs)
     in_set = preferred[preferred["choice"] == preferred.groupby(FAMILY_YEAR)["choice"].transform("min")]
     is_in_parent = pd.Series(False, index=rows.index)
     for areas in (in_set, preferred):
-        parent = looked_up(areas, as_families(parents), FAMILY_YEAR, "value")
-        gap = areas.groupby(FAMILY_YEAR)["value"].transform("sum") - parent
-        is_in_parent |= (gap.abs() <= 1e-9 * parent).reindex(rows.index, fill_value=False)
+        is_in_parent |= adds_up_to(areas, parents).reindex(rows.index, fill_value=False)
     return rows.assign(
         is_in_parent=is_in_parent,
         is_overridden=rows["choice"] == OVERRIDDEN,
@@ -196,3 +194,10 @@ def _why_not(
     for words, applies in reasons.items():
         why = why.fillna(worded(last[applies & why.isna()], words))
     return why
+
+
+def adds_up_to(areas: pd.DataFrame, parents: pd.DataFrame) -> pd.Series:
+    """For each area, whether its family's values sum to their parent's."""
+    parent = looked_up(areas, as_families(parents), FAMILY_YEAR, "value")
+    gap = areas.groupby(FAMILY_YEAR)["value"].transform("sum") - parent
+    return gap.abs() <= 1e-9 * parent

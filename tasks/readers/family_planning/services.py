@@ -155,10 +155,7 @@ def _reporting_rates(file: SourceFile, rows: Rows) -> pd.Series:
 
 
 def _read_history(file: SourceFile) -> Iterator[Batch]:
-    rows = read_whole(file, HISTORY)
-    names = {"method_det": "method", "prior_dist": "history"}
-    headers = {names.get(name, name): header for name, header in rows.headers.items()}
-    rows = Rows(rows.frame.rename(columns=names), rows.sheet, headers)
+    rows = read_whole(file, HISTORY).renamed({"method_det": "method", "prior_dist": "history"})
     yield rows.batch(FP_HISTORY, rows.frame.assign(method=method_codes(file, rows)).dropna(subset="method"))
 
 

@@ -64,11 +64,9 @@ def read_counts(file: SourceFile) -> Iterator[Batch]:
             "period_id": "period",
             "count": "value",
         }
-        headers = {names.get(name, name): header for name, header in rows.headers.items()}
         if units:
-            yield from writer.typed(
-                rows.frame.rename(columns=names).assign(country=units.country), rows.sheet, headers
-            )
+            renamed = rows.renamed(names)
+            yield from writer.typed(renamed.frame.assign(country=units.country), rows.sheet, renamed.headers)
     if units:
         yield from units.batches()
 
@@ -78,9 +76,9 @@ def is_estimates(file: SourceFile) -> bool:
 
 
 def read_estimates(file: SourceFile) -> Iterator[Batch]:
-    rows = read_whole(file, ESTIMATES)
     names = {"admin_area_1": "country", "admin_area_2": "area", "survey_value": "value"}
-    frame = rows.frame.rename(columns=names)
+    rows = read_whole(file, ESTIMATES).renamed(names)
+    frame = rows.frame
     # Some of the UN's figures carry a survey's name as their source.
     detail = frame.get("source_detail", pd.Series("", index=frame.index)).fillna("")
     is_modelled = frame["source"].str.lower().isin(MODELLED_SOURCES) | detail.str.contains(
@@ -93,5 +91,4 @@ def read_estimates(file: SourceFile) -> Iterator[Batch]:
     file.note(
         "Of these figures, the surveys' coverage and mortality are used. For WPP, ingest the UN's own file."
     )
-    headers = {names.get(name, name): header for name, header in rows.headers.items()}
-    yield Batch(PUBLISHED_ESTIMATES, frame, rows.sheet, headers)
+    yield Batch(PUBLISHED_ESTIMATES, frame, rows.sheet, rows.headers)

@@ -32,7 +32,7 @@ def check_widths(file: SourceFile, header_row: int) -> None:
     omits_ends = not any(len(cells) >= width and not cells[-1] for cells in body.values())
     omits_ends &= sum(len(cells) < width for cells in body.values()) > 1
     for row, cells in body.items():
-        if len(cells) < width and row == len(records) and sheet.ends_mid_line(file):
+        if len(cells) < width and row == len(records) and sheet.ends_mid_line():
             file.faults.append(
                 Fault("the file is truncated: it ends within this row", "Download it again", row=row)
             )

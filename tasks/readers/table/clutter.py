@@ -169,7 +169,7 @@ class Sieve:
 
     def _is_cut(self, block: Block, cells: list[str], is_data: Mask, sheet: DelimitedSheet) -> bool:
         width = sheet.width_at(self._header.row)
-        if len(cells) >= width or not sheet.ends_mid_line(self._file) or not cells[0].strip():
+        if len(cells) >= width or not sheet.ends_mid_line() or not cells[0].strip():
             return False
         if is_data[-1]:
             is_habit = (

@@ -51,8 +51,8 @@ class DelimitedSheet(Sheet):
         """Whether rows stop at their last filled cell, as when they are typed by hand."""
         return all(record[-1].strip() for record in self._records[header_row:] if any(record))
 
-    def ends_mid_line(self, file: SourceFile) -> bool:
-        return not self._tail(file).endswith(("\n", "\r", "\x1a"))
+    def ends_mid_line(self) -> bool:
+        return not self._tail().endswith(("\n", "\r", "\x1a"))
 
     def grid(self, file: SourceFile) -> list[list[Any]]:
         text = self.path.read_bytes().decode(self.encoding(file)).removeprefix("\ufeff")
@@ -131,14 +131,14 @@ class DelimitedSheet(Sheet):
         csv.writer(text, delimiter=self.separator).writerows(records)
         return io.BytesIO(text.getvalue().encode())
 
-    def _tail(self, file: SourceFile) -> str:
+    def _tail(self) -> str:
         """The last bytes, good only for their ASCII characters."""
         with self.path.open("rb") as stream:
             stream.seek(max(0, self.path.stat().st_size - 256))
             return stream.read().replace(b"\0", b"").decode("latin-1")
 
     def _refuse_open_quote(self, file: SourceFile, last_cell: str, row: int) -> None:
-        if re.search("[\r\n]", last_cell) and not self._tail(file).rstrip().endswith('"'):
+        if re.search("[\r\n]", last_cell) and not self._tail().rstrip().endswith('"'):
             raise file.refusal("a quotation mark opens here and never closes", _QUOTES_REMEDY, row=row)
 
 

@@ -58,12 +58,12 @@ def _areas(country: Country) -> Figure | None:
         return None
     dots = [share_row(row.area, row, words) for row in shown]
     charts = side_by_side(dots, [("", DOT)], words, words("unit.target_pct"), rule=1)
-    note = sentences(_coverage_note(shown, words), left_off)
+    note = sentences(coverage_note(shown, words), left_off)
     title = words("coverage.areas", indicator=words.label("indicator", indicator), year=year)
     return Figure(title, charts, rows.sql, note, is_wide=len(charts) > 1)
 
 
-def _coverage_note(rows: Sequence[Any], words: Words) -> str:
+def coverage_note(rows: Sequence[Any], words: Words) -> str:
     return sentences(
         words("note.denominator_interval"),
         words("note.over_100") if any(row.estimate > 1 for row in rows) else "",
@@ -99,7 +99,7 @@ def _by_denominator(country: Country) -> Figure | None:
     series = [("", DOT), ("", Style(VERMILION, "diamond"))]
     chart = dot_plot(dots, series, words.share_tick, words("unit.target_pct"), rule=1)
     title = words("coverage.denominators", indicator=words.label("indicator", indicator), year=year)
-    return Figure(title, [chart], rows.sql, sentences(words("coverage.bold"), _coverage_note(rows, words)))
+    return Figure(title, [chart], rows.sql, sentences(words("coverage.bold"), coverage_note(rows, words)))
 
 
 def _routine_trend(country: Country) -> Figure | None:

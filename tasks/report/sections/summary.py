@@ -11,6 +11,7 @@ from ..findings import FINDING_COLUMNS, distinct_faults, subject_name
 from ..queries import Rows, sql_of
 from ..wording import Words
 from .common import DOT, MAIN_INDICATORS, MAIN_TARGETS, estimate_of, latest_coverage_year, planning_year
+from .coverage import coverage_note
 from .effective_coverage import headline_results
 from .flags import finding_item, worst_flag_of_each_check
 
@@ -102,12 +103,7 @@ def _admin_coverage(country: Country) -> Figure | None:
         )
         for row in shown
     ]
-    note = sentences(
-        words("note.denominator_interval"),
-        words("note.over_100") if any(row.estimate > 1 for row in shown) else "",
-        words("note.part_year") if any((row.months or 12) < 12 for row in shown) else "",
-        _zero_dose(by_code.get("dtp1"), words),
-    )
+    note = sentences(coverage_note(shown, words), _zero_dose(by_code.get("dtp1"), words))
     chart = dot_plot(dots, series, words.share_tick, words("unit.target_pct"), rule=1, include=[0])
     return Figure(words("summary.coverage", year=year), [chart], rows.sql, note)
 
