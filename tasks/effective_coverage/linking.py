@@ -1,7 +1,7 @@
 """One household survey with one facility survey: every indicator, measure and subgroup."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -59,6 +59,7 @@ class Link:
     areas: Areas
     settings: Settings
     findings: Findings
+    _by_design: dict[Design, Floats] = field(default_factory=dict, init=False)
 
     def rows(self) -> Iterator[Rows]:
         linked = self.settings.effective_coverage.linked_indicators(self.household.settings.sources)
@@ -107,10 +108,11 @@ class Link:
             subgroup: SurveyUse.tabulate(cases.sample, demand.region, source, readiness.y.shape, members)
             for subgroup, members in cases.subgroups.items()
         }
+        multipliers = self._of_clusters(cases.sample.design)
         for subgroup, use in uses.items():
             intervals = analytic_intervals(use, readiness, z) | {
                 "bootstrap": bootstrap.parametric(use, readiness, supply.orders, supply.draws, z),
-                "rao_wu": bootstrap.rao_wu_interval(use, readiness, self._of_clusters, supply.replicates, z),
+                "rao_wu": bootstrap.rao_wu_interval(use, readiness, multipliers, supply.replicates, z),
             }
             rows.effective_coverage(subgroup, use, readiness, intervals)
             rows.coverage_by_source(subgroup, use, readiness)
@@ -225,9 +227,11 @@ class Link:
             rao_wu(design, self.settings.surveys.replicates, self.household.rng(purpose))
         )
 
-    @cached_property
-    def _of_clusters(self) -> Floats:
-        return self._multipliers(self.household.design, "effective coverage households")
+    def _of_clusters(self, design: Design) -> Floats:
+        """A file whose clusters are not those of the survey's other files has a design of its own."""
+        if design not in self._by_design:
+            self._by_design[design] = self._multipliers(design, "effective coverage households")
+        return self._by_design[design]
 
     @cached_property
     def _of_facilities(self) -> Floats:

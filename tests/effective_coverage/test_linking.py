@@ -1,6 +1,7 @@
 """Synthetic surveys whose answers can be worked out by hand. Each country sets the link up another way."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from healthcov.tasks.effective_coverage.sources import best_source
@@ -109,6 +110,30 @@ def test_antenatal_care_delivery_and_sick_children(project):
     sick = totals(project, "KEN", "diarrhoea_care")
     assert sick["estimate"][regions].tolist() == pytest.approx((HOSPITAL + POST) / 4)
     assert sick["status"][["North", "Kenya"]].tolist() == ["small_sample", "ok"]
+
+
+@pytest.mark.parametrize("clusters", [12, 60])
+def test_a_file_with_other_clusters_is_resampled_by_its_own(
+    make_project, refresh, write_births, write_stata, inventory, inventory_labels, clusters
+):
+    """Every cluster of births is alike, so a women's file with other clusters must add no variance."""
+    project = make_project(SETTINGS)
+    project.ingest(
+        [write_births("UG"), write_stata("UGFC7AFLSP.DTA", inventory.assign(year=2018), inventory_labels)]
+    )
+    query = """select estimate, se from effective_coverage where method = 'rao_wu' and facility_type = 'all'
+        and subgroup = 'all' order by area"""
+    refresh(project)
+    alone = project.query(query).to_numpy()
+    at = np.arange(clusters)
+    women = pd.DataFrame({"caseid": at.astype(str), "v001": at + 101, "v021": at + 101, "v024": at % 3 + 1})
+    women = women.assign(
+        v000="UG7", v005=1_000_000, v008=12 * 118 + 6, v012=25, v022=at % 2 + 1, v025=1, v313=0
+    )
+    project.ingest(write_stata("UGIR71FL.DTA", women, {"v024": inventory_labels["region"]}))
+    refresh(project)
+    assert findings(project, "UGA")["message"].str.contains("does not have the clusters").any()
+    assert len(alone) == 4 and project.query(query).to_numpy() == pytest.approx(alone)
 
 
 def test_the_cascade_shows_each_loss(project):
