@@ -187,6 +187,27 @@ def test_a_column_of_remarks_is_no_dimension(read):
     assert rows(read("periodid,organisationunitname,BCG,Notes\n202301,Bo,5,ok"), "value") == [(5,)]
 
 
+@pytest.mark.parametrize("total", ["Total", "Totaux", "Total général"])
+def test_a_pivot_table_s_totals_are_left_out(read, total):
+    tables = read(
+        f"periodid,organisationunitname,BCG,{total}\n202301,Bo,5,5\n202301,Kono,7,7\n202301,{total},12,12"
+    )
+    assert rows(tables, "element", "area", "value") == [("BCG", "Bo", 5), ("BCG", "Kono", 7)]
+    assert "Rows of totals" in tables["notes"] and "Columns of totals" in tables["notes"]
+
+
+def test_a_hidden_pivot_table_is_read_only_when_named(read, tmp_path):
+    path = tmp_path / "pivot.xlsx"
+    with xlsxwriter.Workbook(path) as book:
+        for name, count in (("New", 5), ("Old", 3)):
+            sheet = book.add_worksheet(name)
+            sheet.write_row(0, 0, ["periodid", "organisationunitname", "BCG"])
+            sheet.write_row(1, 0, ["202301", "Bo", count])
+        sheet.hide()
+    assert rows(read(path), "value") == [(5,)] and "Old" in read(path)["notes"]
+    assert rows(read(path, sheet="Old"), "value") == [(3,)]
+
+
 def test_a_district_and_its_chiefdom_of_one_name_stay_apart(read):
     tables = read(
         """

@@ -11,7 +11,7 @@ from ....schemas.tables.hmis_inputs import DHIS2_ITEMS
 from ...areas.names import name_key
 from ...hmis.series.vocabulary import looks_like_ratio
 from ..contract import Batch, SourceFile
-from ..table import cell_text, fold, parse_cells, read_grid
+from ..table import cell_text, fold, parse_cells, peek, read_grid
 from .analytics import NO_UNIT, breakdown_of, without_totals
 from .country import dhis2_country
 from .definitions import Units, batch_of
@@ -33,7 +33,10 @@ def pivot_settings(settings: Settings) -> object:
 
 
 def read_pivot(file: SourceFile) -> Iterator[Batch]:
-    for sheet in pivot_sheets(file):
+    sheets = pivot_sheets(file)
+    if "sheet" not in file.options and (others := [name for name in peek(file).sheets if name not in sheets]):
+        file.note(f"Sheets that are hidden, or hold no pivot table, were not read: {', '.join(others)}.")
+    for sheet in sheets:
         grid = read_grid(file, sheet)
         row, columns = next((r, found) for r, cells in numbered_rows(grid) if (found := columns_of(cells)))
         check_widths(file, row)

@@ -61,5 +61,4 @@ def pivot_sheets(file: SourceFile) -> list[str | None]:
     look = peek(file)
     if look.format not in ("csv", "workbook"):
         return []
-    sheets = [file.options["sheet"]] if "sheet" in file.options else look.sheets or [None]
-    return [sheet for sheet in sheets if any(map(columns_of, look.head(sheet)))]
+    return [sheet.name for sheet in look.chosen_sheets() if any(map(columns_of, sheet.head))]

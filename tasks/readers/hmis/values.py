@@ -14,6 +14,7 @@ from ...hmis.series.reporting import RATES
 from ...hmis.series.vocabulary import GROWTH, known_indicator
 from ..contract import Batch, SourceFile
 from ..table import fold
+from ..table.unshaped import TOTAL_WORDS
 from .period_column import EXAMPLES, PeriodReader
 
 MOST_FAULTS = 1_000
@@ -29,7 +30,6 @@ METRICS = {
 }
 METRIC = re.compile(rf"(.+?)(?:\.| - | )({'|'.join(METRICS).replace(' ', '[ _]')})", re.IGNORECASE)
 REMARKS = ("remark", "comment", "note", "observation", "remarque", "commentaire")
-TOTALS = ("total", "totals", "subtotal", "soustotal", "grandtotal", "totalgeneral")
 
 
 def recoded(texts: pd.Series, recode: Callable[[str], Any]) -> pd.Series:
@@ -50,7 +50,7 @@ def is_remark(header: str) -> bool:
 
 
 def is_total(text: str) -> bool:
-    return fold(text) in TOTALS
+    return fold(text) in TOTAL_WORDS
 
 
 @dataclass
