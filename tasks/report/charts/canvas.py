@@ -48,11 +48,16 @@ class Scale:
         return self.start + (value - self.low) / (self.high - self.low) * (self.end - self.start)
 
 
+def are_alike(values: Sequence[float]) -> bool:
+    """Whether they differ by rounding at most, and so span no axis."""
+    return not values or max(values) - min(values) <= 1e-9 * abs(max(values))
+
+
 def round_ticks(values: Iterable[float | None], count: int = 5) -> list[float]:
     """About `count` multiples of 1, 2 or 5 times a power of ten, which span the values."""
     known = [value for value in values if value is not None and math.isfinite(value)] or [0.0]
     low, high = min(known), max(known)
-    if high - low <= 1e-9 * abs(high):
+    if are_alike(known):
         margin = abs(high) / 10 or 1
         low, high = low - margin, high + margin
     rough = (high - low) / count

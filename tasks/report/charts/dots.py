@@ -10,6 +10,7 @@ from .canvas import (
     Estimate,
     Format,
     Scale,
+    are_alike,
     picture,
     round_ticks,
     shortened,
@@ -72,7 +73,7 @@ def dot_plot(
 def _axis(values: Sequence[float], start: float, end: float) -> tuple[Scale, list[float]]:
     """It ends just past the values, since a narrow plot has no room to run on to a round number."""
     ticks = round_ticks(values, 6)
-    if len(set(values)) < 2:
+    if are_alike(values):
         return Scale(ticks[0], ticks[-1], start, end), ticks
     margin = 0.04 * (max(values) - min(values))
     low, high = max(ticks[0], min(values) - margin), min(ticks[-1], max(values) + margin)
