@@ -5,9 +5,9 @@ python benchmarks/report.py [--shared ../shared] [--facilities 10000]
 
 import argparse
 import math
+import os
 import shutil
 import tempfile
-import time
 from pathlib import Path
 
 import duckdb
@@ -55,6 +55,11 @@ def add_facilities(database: Path, count: int) -> None:
             )
 
 
+def cpu_seconds() -> float:
+    """With that of child processes, since one writes the workbook of many countries. Windows leaves them out."""
+    return sum(os.times()[:4])
+
+
 def measure(title: str, project: Project, facilities: int = 0) -> None:
     release = project.releases()[-1]
     with tempfile.TemporaryDirectory() as scratch:
@@ -62,9 +67,9 @@ def measure(title: str, project: Project, facilities: int = 0) -> None:
         shutil.copyfile(release.database, folder / DATABASE_NAME)
         if facilities:
             add_facilities(folder / DATABASE_NAME, facilities)
-        start = time.process_time()
+        start = cpu_seconds()
         write_report(folder, release.name, Settings())
-        seconds = time.process_time() - start
+        seconds = cpu_seconds() - start
         pages = [folder / REPORT_NAME, *folder.glob("report/*.html")]
         print(
             f"{title}: {seconds:.1f} s of CPU; pages: {len(pages)}, the largest "
