@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from ..schemas.errors import HealthcovError, shows_traceback
-from ..tasks.pipeline.progress import show_progress_with
+from ..tasks.common.progress import show_progress_with
 from .commands import common
 
 # Each is a module of `commands`, with a function of its name or, for a group, an `app`.
@@ -82,7 +82,7 @@ def in_plain_words(error: Exception) -> str:
 
 def _show_version(is_asked: bool) -> None:
     if is_asked:
-        from ..tasks.pipeline.versions import installed_version
+        from ..tasks.common.versions import installed_version
 
         print(f"healthcov {installed_version('healthcov')}")
         raise typer.Exit

@@ -14,10 +14,10 @@ from pathlib import Path
 from typing import Any
 
 from ..schemas.errors import HealthcovError
+from ..tasks.common.progress import working
 from ..tasks.pipeline.computation import JobRunner, run_here
 from ..tasks.pipeline.jobs import Job, JobResult
 from ..tasks.pipeline.parcels import pack_job, run_parcel, unpack_result
-from ..tasks.pipeline.progress import working
 from ..warehouse.folder import ProjectFolder
 from .prefect_server import prepare_for_prefect
 

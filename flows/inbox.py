@@ -66,8 +66,8 @@ def wait_until_settled(folder: ProjectFolder) -> list[Arrival]:
 
 def reading_from_path(folder: ProjectFolder, path: Path) -> Reading:
     """inbox/KEN/2024/facility/x.dta is read as with --country KEN --year 2024 --kind facility."""
+    from ..tasks.common.countries import country_code
     from ..tasks.pipeline.registry import all_readers
-    from ..tasks.readers.table import country_code
 
     kinds, settings = {reader.kind for reader in all_readers()}, folder.settings()
     kind = country = year = None

@@ -12,7 +12,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ..schemas.errors import HealthcovError
-from ..tasks.pipeline.progress import working
+from ..tasks.common.progress import working
 from ..warehouse.files import remove_folder
 from ..warehouse.folder import ProjectFolder
 from ..warehouse.sources import active_sources

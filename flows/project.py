@@ -136,7 +136,7 @@ class Project:
         for text in [countries] if isinstance(countries, str) else countries:
             code = text.upper()
             if code not in known:
-                from ..tasks.readers.table import country_code
+                from ..tasks.common.countries import country_code
 
                 code = country_code(text, self.folder.settings())
             if code is None:

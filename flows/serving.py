@@ -14,7 +14,7 @@ from uuid import UUID
 from filelock import Timeout
 
 from ..schemas.errors import HealthcovError
-from ..tasks.pipeline.progress import working
+from ..tasks.common.progress import working
 from ..warehouse.files import digest_of, write_whole
 from ..warehouse.folder import ProjectFolder
 from . import inbox

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from ...tasks.pipeline.progress import working
+from ...tasks.common.progress import working
 from ...warehouse.folder import ProjectFolder
 from .output import Format, show_rows
 

@@ -52,10 +52,10 @@ def simulate(
 
     import pandas as pd
 
-    from ...tasks.effective_coverage.simulation import heat_maps
     from ...tasks.effective_coverage.simulation.clustered import clustered_study, scenarios
     from ...tasks.effective_coverage.simulation.grid import SIZES, grid_study
     from ...tasks.effective_coverage.simulation.summary import summarise
+    from ...tasks.report import simulation_maps as heat_maps
 
     parts = []
     if clustered:

@@ -25,10 +25,10 @@ def validate(
     """Leave out each country's last survey, and see how well it is foretold, with and without EMUs."""
     import pandas as pd
 
+    from ...tasks.common.countries import country_code
     from ...tasks.family_planning.task import MODEL_INPUTS, model_inputs_of
     from ...tasks.family_planning.validation import leave_last_out, summarise_errors
     from ...tasks.pipeline.access import step_inputs
-    from ...tasks.readers.table import country_code
 
     folder = open_folder(project)
     settings = folder.settings()

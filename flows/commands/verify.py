@@ -15,8 +15,8 @@ def verify(
     hashes_only: Annotated[bool, typer.Option("--hashes-only", help="Leave out the rebuild.")] = False,
 ) -> None:
     """Check a release's hashes, then rebuild it from its sources and settings and compare the numbers."""
+    from ...tasks.common.versions import versions
     from ...tasks.pipeline.verification import altered_files, differences_on_rebuilding
-    from ...tasks.pipeline.versions import versions
 
     folder = open_folder(project)
     release = find_release(folder, name)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...schemas.tables.core import AREA_DEFINITIONS, AREA_MENTIONS, AREAS, BOUNDARIES, CHECKS
-from ..pipeline.explanation import Evidence, Explanation
+from ..common.explanation import Evidence, Explanation
 
 MATCHING = (
     "Areas are matched by code, by name (apart from case, accents, spacing and words such as County) or by "

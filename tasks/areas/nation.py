@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any
 
-from ..readers.table import country_code
+from ..common.countries import country_code
 from .listing import Row
 from .names import name_key
 

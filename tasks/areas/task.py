@@ -7,8 +7,8 @@ from functools import partial
 from ...schemas.declaration import Table
 from ...schemas.frames import frame_of
 from ...schemas.tables.core import AREA_DEFINITIONS, AREA_MENTIONS, AREA_NAMES, AREAS, BOUNDARIES, CHECKS
-from ..pipeline.step import Results, Step, StepInputs
-from ..readers.table import country_name
+from ..common.countries import country_name
+from ..common.step import Results, Step, StepInputs
 from .listing import Listing, Row, entries_of, units_by_id, with_known_parents
 from .nation import NationNames, is_list_of_regions
 from .resolution import Resolution, resolve_areas

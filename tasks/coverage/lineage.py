@@ -6,11 +6,11 @@ from ...schemas.tables.core import CHECKS
 from ...schemas.tables.coverage import ADMIN_COVERAGE, COMBINED_WITHOUT, TARGET_POPULATION
 from ...schemas.tables.hmis import HMIS_PARAMETERS, SERVICE_COUNTS
 from ...schemas.tables.population_inputs import PROGRAMME
+from ..common.explanation import Evidence, Explanation
 from ..hmis.chain import RATES_BEHIND
 from ..hmis.denominators import SERVICES
 from ..hmis.lineage import survey_evidence
 from ..hmis.series.lineage import Row, given_values
-from ..pipeline.explanation import Evidence, Explanation
 
 _CHAIN = {
     "pregnancies": "births / (1 - sbr) x (1 - twin / 2) / (1 - preg_loss)",

@@ -8,9 +8,9 @@ from pathlib import Path
 from ...schemas.errors import HealthcovError
 from ...schemas.settings import Settings
 from ...warehouse.files import digest_of
-from ..hmis.series.calendars import SERVER_CALENDARS
-from ..pipeline.progress import working
-from ..readers.table import country_code
+from ..common.calendars import SERVER_CALENDARS
+from ..common.countries import country_code
+from ..common.progress import working
 from .answers import Answers
 from .metadata import Metadata, fetch_metadata
 from .plan import make_splitter, plan_queries

@@ -7,8 +7,8 @@ from datetime import date
 from ...schemas.errors import HealthcovError
 from ...schemas.settings import Settings
 from ...schemas.settings.dhis2 import Dhis2Settings
-from ..hmis.series.calendars import periods_between, span_of
-from ..hmis.series.vocabulary import POPULATION_MEASURES, known_indicator
+from ..common.calendars import periods_between, span_of
+from ..common.indicators import POPULATION_MEASURES, known_indicator
 from .metadata import Metadata
 from .queries import Hierarchy, Query, Splitter
 

@@ -9,11 +9,11 @@ import pandas as pd
 
 from ...schemas.conditions import ConditionError, calculate, columns_used, evaluate, holds
 from ...schemas.settings.effective_coverage import FacilitySurveySettings, MeasureSettings, ServiceSettings
-from ..readers.facilities.design import as_codes, design_faults, interviewed, numbers_of
-from ..readers.facilities.spa import provider_key
 from ..surveys.engine import Bools, Floats, Ints, Lonely, Sample
+from .facility_design import as_codes, design_faults, interviewed, numbers_of
 from .findings import DRAFT, Findings
 from .methods.readiness import SHARE_SPREAD
+from .spa import provider_key
 
 
 @dataclass(frozen=True)

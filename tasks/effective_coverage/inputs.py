@@ -5,11 +5,11 @@ import pandas as pd
 from ...schemas.settings.effective_coverage import FacilitySurveySettings
 from ...schemas.tables.core import AREAS
 from ...schemas.tables.effective_coverage import FACILITY_FILES, FACILITY_REGIONS
-from ..pipeline.step import StepInputs
-from ..readers.facilities.design import records_name
-from ..readers.facilities.spa import with_defaults
+from ..common.step import StepInputs
 from .facilities import FacilityFiles, FacilityRegion
+from .facility_design import records_name
 from .regions import Areas
+from .spa import with_defaults
 
 FACILITY_INPUTS = (FACILITY_FILES, FACILITY_REGIONS)
 

@@ -14,7 +14,7 @@ from ...schemas.tables.effective_coverage import (
     READINESS,
 )
 from ...schemas.tables.surveys import HOUSEHOLD_FILES
-from ..pipeline.explanation import Evidence, Explanation
+from ..common.explanation import Evidence, Explanation
 from .tables import GAPS
 
 Row = Mapping[str, Any]

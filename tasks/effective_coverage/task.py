@@ -15,7 +15,7 @@ from ...schemas.tables.effective_coverage import (
     READINESS,
 )
 from ...schemas.tables.surveys import HOUSEHOLD_FILES
-from ..pipeline.step import Results, Step, StepInputs
+from ..common.step import Results, Step, StepInputs
 from ..surveys.task import SURVEY_INPUTS, load_surveys
 from .cells import KEYS, rows_from_cells
 from .facilities import FacilityFiles, describe

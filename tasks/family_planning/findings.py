@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ...schemas.tables.core import CHECKS
-from ..population.rows import worded
+from ..common.frames import worded
 
 
 def findings(rows: pd.DataFrame, check_name: str, status: Any, message: str, **columns: Any) -> pd.DataFrame:

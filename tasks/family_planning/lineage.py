@@ -8,7 +8,7 @@ from ...schemas.tables import family_planning as tables
 from ...schemas.tables.core import CHECKS
 from ...schemas.tables.hmis_inputs import HMIS_SERIES
 from ...schemas.tables.surveys import SURVEY_ESTIMATES
-from ..pipeline.explanation import Evidence, Explainer, Explanation
+from ..common.explanation import Evidence, Explainer, Explanation
 from .fpet.data import GROUPS
 from .surveys import INGESTED_INDICATORS
 

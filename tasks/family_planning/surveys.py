@@ -5,7 +5,7 @@ import pandas as pd
 
 from ...schemas.settings.family_planning import FamilyPlanningSettings
 from ...schemas.tables.family_planning import FP_SURVEYS
-from ..population.rows import national, stacked
+from ..common.frames import national, stacked
 from .fpet.data import GROUPS
 from .fpet.observations import prepare_surveys
 from .fpet.transition import logistic

@@ -14,8 +14,8 @@ from ...schemas.tables import family_planning as tables
 from ...schemas.tables.core import AREAS, CHECKS
 from ...schemas.tables.hmis_inputs import HMIS_REPORTING, HMIS_SERIES
 from ...schemas.tables.surveys import SURVEY_ESTIMATES, SURVEYS
-from ..pipeline.step import Results, Step, StepInputs
-from ..population.rows import is_among, national, stacked
+from ..common.frames import is_among, national, stacked
+from ..common.step import Results, Step, StepInputs
 from .emu.counts import SERIES, with_sums_of_areas, yearly_counts
 from .emu.estimate import Assumptions, estimate_emu, given_emus
 from .emu.routine import routine_counts

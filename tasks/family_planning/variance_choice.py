@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ...schemas.settings import Settings
-from ..population.rows import looked_up, stacked
+from ..common.frames import looked_up, stacked
 from .findings import findings
 from .seeds import generator
 

@@ -5,7 +5,7 @@ from ...schemas.tables.hmis import ADJUSTMENTS, HMIS_PARAMETERS, SERVICE_COUNTS
 from ...schemas.tables.hmis_inputs import PUBLISHED_ESTIMATES
 from ...schemas.tables.population_inputs import RATES, WPP
 from ...schemas.tables.surveys import SURVEY_ESTIMATES
-from ..pipeline.explanation import Evidence, Explanation
+from ..common.explanation import Evidence, Explanation
 from .denominators import SERVICES
 from .series.lineage import Row, explain_check, given_values
 

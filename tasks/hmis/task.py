@@ -5,7 +5,7 @@ from ...schemas.tables.hmis import HMIS_AREAS, HMIS_BIRTHS, HMIS_PARAMETERS, HMI
 from ...schemas.tables.hmis_inputs import HMIS_POPULATION, HMIS_REPORTING, HMIS_SERIES, PUBLISHED_ESTIMATES
 from ...schemas.tables.population_inputs import BIRTHS, CENSUS, PROGRAMME, RATES, WPP
 from ...schemas.tables.surveys import SURVEY_ESTIMATES
-from ..pipeline.step import Results, Step, StepInputs
+from ..common.step import Results, Step, StepInputs
 from .counts import adjust_counts, routine_areas, shortfalls
 from .denominators import check_denominators, choose_parameters, implied_births
 from .quality import check_counts

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from ...schemas.declaration import Table
 from ...warehouse.folder import ProjectFolder
 from ...warehouse.sources import active_sources
+from ..common.step import StepInputs
 from .computation import Computation, steps_before
 from .jobs import open_inputs, python_strings
 from .request import RefreshRequest
-from .step import StepInputs
 from .workspace import open_workspace
 
 

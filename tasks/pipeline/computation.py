@@ -12,13 +12,13 @@ from ...schemas.errors import HealthcovError
 from ...schemas.settings import MethodSettings
 from ...schemas.tables.core import AREA_NAMES, AREAS
 from ...warehouse.files import digest_of
+from ..common.progress import working
+from ..common.step import Step
+from ..common.versions import versions
 from .jobs import Job, JobResult, Slice, rows_of, run_job
-from .progress import working
 from .registry import all_steps
 from .request import RefreshRequest, settings_as_given, settings_of_country
 from .result_cache import ResultCache
-from .step import Step
-from .versions import versions
 from .workspace import Workspace
 
 # Runs jobs, each with a scratch folder of its own, and yields their results in order.

@@ -10,7 +10,7 @@ from ...schemas.settings import Settings
 from ...warehouse.files import remove_folder, sha256_of
 from ...warehouse.folder import ProjectFolder
 from ...warehouse.sources import Reading, Source, add_source, list_sources, now, stored_file
-from .progress import working
+from ..common.progress import working
 from .unpacking import GivenFile, files_under, unpack
 
 PREVIEW_ROWS = 5

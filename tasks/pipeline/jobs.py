@@ -15,9 +15,9 @@ from ...schemas.tables import TABLES
 from ...schemas.tables.core import CHECKS
 from ...warehouse.connection import connect, one_value
 from ...warehouse.files import remove_folder
-from .failures import describe_error, stops_the_run
+from ..common.failures import describe_error, stops_the_run
+from ..common.step import StepInputs
 from .registry import step_named
-from .step import StepInputs
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from ...schemas.errors import HealthcovError
 from ...schemas.sql import literal
 from ...schemas.tables import TABLES
 from ...warehouse.connection import connect
+from ..common.versions import versions
 from .jobs import Job, JobResult, Slice, rows_of, run_job
-from .versions import versions
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,12 @@ from ...warehouse.releases import (
     next_release_name,
     publish_release,
 )
+from ..common.progress import working
 from ..report.task import write_report
 from .assembly import fill_release
 from .changes import baselines, reasons_to_hold
 from .computation import Computation
 from .outcome import RefreshResult, release_of_state
-from .progress import working
 from .record import file_hashes, release_record
 
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 from ...schemas.tables.core import AREA_NAMES
 
 if TYPE_CHECKING:
+    from ..common.explanation import Explainer
+    from ..common.step import Step
     from ..readers.contract import Reader
-    from .explanation import Explainer
-    from .step import Step
 
 READER_SUBJECTS = ("population", "surveys", "facilities", "hmis", "family_planning")
 

@@ -9,7 +9,7 @@ from ...schemas.errors import HealthcovError
 from ...schemas.settings import Settings
 from ...warehouse.files import digest_of
 from ...warehouse.sources import Source
-from .versions import versions
+from ..common.versions import versions
 
 # These say when and how healthcov runs, and never change a release.
 OPERATING_SECTIONS = {"schedule", "dhis2", "limits", "gate"}

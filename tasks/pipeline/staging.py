@@ -14,12 +14,13 @@ from ...warehouse.files import digest_of, read_json, remove_folder, write_json
 from ...warehouse.folder import ProjectFolder
 from ...warehouse.loading import Staged, StagedRecords
 from ...warehouse.sources import Reading, Source
+from ..common.countries import country_code
+from ..common.failures import as_refusal
+from ..common.versions import code_digest
 from ..readers.contract import Batch, Reader, SourceFile
-from ..readers.table import PlainReader, check_options, country_code, near_miss
-from .failures import as_refusal
+from ..readers.table import PlainReader, check_options, near_miss
 from .registry import all_readers
 from .staged_table import StagedTable, write_area_mentions
-from .versions import code_digest
 
 INDEX_NAME = "staged.json"
 

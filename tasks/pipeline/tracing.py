@@ -10,8 +10,8 @@ from ...schemas.declaration import Table
 from ...schemas.sql import literal, quoted
 from ...schemas.tables.core import AREAS
 from ...warehouse.connection import one_value
+from ..common.explanation import Evidence, Lookup
 from .computation import Computation, steps_before
-from .explanation import Evidence, Lookup
 from .jobs import rows_of
 from .registry import explainers_of
 

@@ -19,7 +19,7 @@ from ...warehouse.files import remove_folder, sha256_of
 from ...warehouse.folder import ProjectFolder
 from ...warehouse.loading import align_input_tables, load_source, loaded_keys, records_table
 from ...warehouse.sources import Source, now, stored_file
-from .progress import working
+from ..common.progress import working
 from .staging import already_staged, reading_keys, stage, staging_folder
 
 

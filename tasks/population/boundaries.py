@@ -11,8 +11,9 @@ import pandas as pd
 from ...schemas.errors import nearest_name
 from ...schemas.settings.population import BoundaryChange
 from ..areas.names import loose_name_key, name_key
+from ..common.frames import is_among, looked_up, stacked
 from .findings import reported
-from .rows import AREA, FAMILY, is_among, looked_up, stacked
+from .rows import AREA, FAMILY
 
 CHANGE_TYPES = {
     "country": "str",

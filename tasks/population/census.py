@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from .rows import AREA_YEAR, stacked
+from ..common.frames import stacked
+from .rows import AREA_YEAR
 
 # A table without an open last group is taken as whole once it reaches this age.
 _OLD_AGE = 80

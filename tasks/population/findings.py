@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...schemas.tables.core import CHECKS
+from ..common.frames import positive, stacked, worded
 from . import formulas
-from .rows import positive, stacked, worded
 
 
 def exceeds(statistic: pd.Series, limit: float | pd.Series) -> pd.Series:

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .rows import AREA, AREA_YEAR, FAMILY, FAMILY_YEAR, is_among, listed, looked_up, positions, stacked
+from ..common.frames import is_among, listed, looked_up, positions, stacked
+from .rows import AREA, AREA_YEAR, FAMILY, FAMILY_YEAR
 
 
 @dataclass(frozen=True)

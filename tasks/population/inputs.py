@@ -14,10 +14,11 @@ from ...schemas.tables.core import AREAS
 from ...schemas.tables.hmis import HMIS_BIRTHS, SERVICE_COUNTS
 from ...schemas.tables.population_inputs import BIRTHS, CENSUS, PROGRAMME, RATES, WPP
 from ...schemas.tables.surveys import SURVEY_ESTIMATES
+from ..common.frames import is_among, looked_up, national, stacked
 from . import boundaries
 from .census import persons
 from .hierarchy import Hierarchy, Summed, build_hierarchy
-from .rows import AREA, AREA_YEAR, is_among, looked_up, national, stacked
+from .rows import AREA, AREA_YEAR
 from .wpp import newest_series, wpp_targets
 
 _PLAIN_TYPES = {"text": "str", "integer": "float64", "number": "float64"}

@@ -10,7 +10,7 @@ from ...schemas.tables.hmis import SERVICE_COUNTS
 from ...schemas.tables.population import FUTURE_BIRTHS, PROGRAMME_SERIES
 from ...schemas.tables.population_inputs import BIRTHS, CENSUS, PROGRAMME, RATES, VACCINE_INTRODUCTIONS, WPP
 from ...schemas.tables.surveys import SURVEY_ESTIMATES
-from ..pipeline.explanation import Evidence, Explanation
+from ..common.explanation import Evidence, Explanation
 
 Row = Mapping[str, Any]
 

@@ -2,9 +2,10 @@
 
 import pandas as pd
 
+from ..common.frames import is_among, looked_up, nearest_in_time, stacked, worded
 from .hierarchy import as_parents
 from .inputs import PopulationInputs
-from .rows import AREA, AREA_YEAR, at_time, is_among, looked_up, nearest_in_time, stacked, worded
+from .rows import AREA, AREA_YEAR, at_time
 from .wpp import wpp_name
 
 FOUND = ["imr", "imr_source"]

@@ -5,10 +5,11 @@ import pandas as pd
 
 from ...schemas.settings.population import PopulationSettings
 from ...schemas.tables.population_inputs import VACCINE_INTRODUCTIONS
+from ..common.frames import each_year, first_of_each, looked_up, positive
 from . import formulas
 from .hierarchy import Summed
 from .inputs import PopulationInputs
-from .rows import AREA, AREA_YEAR, each_year, first_of_each, looked_up, positive
+from .rows import AREA, AREA_YEAR
 
 SERIES = [*AREA, "vaccine"]
 FIGURES = ["target", "doses", "reported_coverage_pct"]

@@ -12,7 +12,7 @@ from ...schemas.tables.hmis import HMIS_BIRTHS, SERVICE_COUNTS
 from ...schemas.tables.population import FUTURE_BIRTHS, GUIDE_TARGETS, PROGRAMME_SERIES
 from ...schemas.tables.population_inputs import BIRTHS, CENSUS, PROGRAMME, RATES, VACCINE_INTRODUCTIONS, WPP
 from ...schemas.tables.surveys import SURVEY_ESTIMATES
-from ..pipeline.step import Results, Step, StepInputs
+from ..common.step import Results, Step, StepInputs
 from .assess.checklist import assess_targets
 from .improve.targets import estimate_targets
 from .inputs import PopulationInputs

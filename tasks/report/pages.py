@@ -11,7 +11,7 @@ from typing import TypeVar
 import jinja2
 from markupsafe import Markup
 
-from ..pipeline.failures import describe_error, stops_the_run
+from ..common.failures import describe_error, stops_the_run
 from .blocks import Block, Notice, Section
 from .country import Country, Edition
 from .sections import COUNTRY_SECTIONS, INDEX_SECTIONS, SHARED_SECTIONS

@@ -13,7 +13,7 @@ from ...schemas.tables.surveys import (
     SURVEY_INDICATORS,
     SURVEYS,
 )
-from ..pipeline.explanation import Evidence, Explanation
+from ..common.explanation import Evidence, Explanation
 from .estimates import LIST_INDICATOR
 
 Row = Mapping[str, Any]

@@ -17,7 +17,7 @@ from ...schemas.tables.surveys import (
     SURVEY_INDICATORS,
     SURVEYS,
 )
-from ..pipeline.step import Results, Step, StepInputs
+from ..common.step import Results, Step, StepInputs
 from . import findings
 from .assembly import assemble
 from .estimates import estimate_survey

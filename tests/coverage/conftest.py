@@ -5,9 +5,9 @@ import pytest
 from healthcov.schemas.settings.loading import parse_settings
 from healthcov.schemas.sql import no_rows
 from healthcov.schemas.tables.coverage import ADMIN_COVERAGE, TARGET_POPULATION
+from healthcov.tasks.common.step import StepInputs
 from healthcov.tasks.coverage.task import STEPS
 from healthcov.tasks.hmis.task import STEPS as HMIS_STEPS
-from healthcov.tasks.pipeline.step import StepInputs
 
 # What a row of any table holds unless a test says otherwise.
 USUAL = {

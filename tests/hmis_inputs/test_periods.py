@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from healthcov.schemas.errors import InputError
-from healthcov.tasks.hmis.series.calendars import label_of, periods_between, span_of
+from healthcov.tasks.common.calendars import label_of, periods_between, span_of
 from healthcov.tasks.readers.hmis.periods import parse_period
 
 

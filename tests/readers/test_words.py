@@ -3,8 +3,10 @@ import datetime as dt
 import pytest
 
 from healthcov.schemas.settings.loading import settings_from
+from healthcov.tasks.common.countries import country_code, country_name
+from healthcov.tasks.common.indicators import indicator_code
+from healthcov.tasks.common.periods import period_code
 from healthcov.tasks.readers.population.fields import age_group_code
-from healthcov.tasks.readers.table import country_code, country_name, indicator_code, period_code
 from healthcov.tasks.readers.table.numerals import readings_of
 
 COUNTRIES = {

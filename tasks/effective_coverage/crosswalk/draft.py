@@ -10,7 +10,7 @@ from ....schemas.settings import Settings
 from ....schemas.settings.effective_coverage import DEFAULT_INDICATORS, FacilitySurveySettings
 from ....schemas.tables.core import AREAS
 from ....schemas.tables.effective_coverage import FACILITY_LABELS
-from ...pipeline.step import StepInputs
+from ...common.step import StepInputs
 from ...surveys.survey import HouseholdSurvey, Unavailable
 from ...surveys.task import SURVEY_INPUTS, load_surveys
 from ..facilities import FacilityFiles

@@ -9,11 +9,11 @@ import pandas as pd
 
 from ....schemas.conditions import columns_used
 from ....schemas.settings.effective_coverage import FacilitySurveySettings
-from ...readers.facilities.design import as_codes
-from ...readers.facilities.spa import LAYOUTS
-from ...readers.facilities.tracers import SERVICES
 from ..facilities import FacilityFiles
+from ..facility_design import as_codes
+from ..spa import LAYOUTS
 from .toml_lines import any_of, column, comment, commented_out, is_one_of, setting, table
+from .tracers import SERVICES
 from .vocabulary import place_of, plain
 
 # What a column's name or label says, in a file that is no SPA's.

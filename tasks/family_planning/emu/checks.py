@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.settings.family_planning import EmuSettings
-from ...population.rows import stacked
+from ...common.frames import stacked
 from ..findings import findings, in_words
 from .counts import SERIES, SERIES_YEAR
 from .private_sector import SDS, SHARES

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.settings.family_planning import EmuSettings
-from ...population.rows import is_among, stacked
+from ...common.frames import is_among, stacked
 from ..findings import findings, in_words
 
 SERIES = ["country", "area_id", "data_type"]

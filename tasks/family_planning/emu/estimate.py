@@ -11,7 +11,7 @@ from ....schemas.frames import empty_frame
 from ....schemas.settings.family_planning import FamilyPlanningSettings
 from ....schemas.tables.core import AREAS
 from ....schemas.tables.family_planning import FP_HISTORY, FP_SECTORS, FP_SUPPLY_SDS, FP_SUPPLY_SHARES
-from ...population.rows import looked_up, stacked
+from ...common.frames import looked_up, stacked
 from ..findings import in_words
 from . import checks
 from .counts import COUNT, SERIES, SERIES_YEAR

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ....schemas.settings.family_planning import EmuSettings
 from ....schemas.tables.family_planning import SECTORS
-from ...population.rows import nearest_in_time
+from ...common.frames import nearest_in_time
 
 SHARES = list(SECTORS)
 SDS = ["sd_logit_public", "sd_logit_private"]

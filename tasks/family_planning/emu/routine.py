@@ -7,9 +7,9 @@ import duckdb
 import pandas as pd
 
 from ....schemas.settings.family_planning import EmuSettings
-from ...population.rows import stacked
-from ...readers.table import fold
-from ..contraceptives import DATA_TYPES, method_assumed_for, method_named
+from ...common.contraceptives import DATA_TYPES, method_assumed_for, method_named
+from ...common.frames import stacked
+from ...common.text import fold
 from ..findings import findings
 from ..women import ANCESTORS
 from .counts import COLUMNS, summed_users_findings

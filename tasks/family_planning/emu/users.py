@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.settings.family_planning import EmuSettings
-from ...population.rows import each_year
+from ...common.frames import each_year
 
 UNIT = ["country", "area_id", "counted_in", "data_type"]
 

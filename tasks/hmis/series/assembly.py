@@ -13,10 +13,10 @@ from ....schemas.frames import frame_of
 from ....schemas.settings.hmis_inputs import HmisInputSettings
 from ....schemas.sql import literal, literals
 from ....schemas.tables.core import CHECKS
+from ...common.calendars import YEAR_OF, label_of, year_of
+from ...common.indicators import POPULATION_MEASURES
 from . import blanks, findings, indexes, merging, overlaps, reporting
-from .calendars import YEAR_OF, label_of, year_of
 from .hidden_totals import drop_hidden_totals
-from .vocabulary import POPULATION_MEASURES
 
 ROWS_AT_A_TIME = 1_500_000  # bounds memory, whatever the number of indicators
 IS_POPULATION = "(is_stock or (is_births and month_count = 12))"

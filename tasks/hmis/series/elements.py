@@ -16,8 +16,8 @@ from typing import Any
 import pandas as pd
 
 from ....schemas.settings.hmis_inputs import HmisInputSettings
-from ...readers.table import slug
-from .vocabulary import known_indicator, looks_like_ratio, spelt_out
+from ...common.indicators import known_indicator, looks_like_ratio, spelt_out
+from ...common.text import slug
 
 GIVEN = ["country", "sequence", "element", "option_combo", "breakdown", "origin"]
 TREE = ["indicator", "route", "component", "scheme", "part"]

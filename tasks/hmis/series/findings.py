@@ -6,7 +6,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ....schemas.settings.hmis_inputs import HmisInputSettings
-from .calendars import YEAR_OF
+from ...common.calendars import YEAR_OF
 from .elements import plain
 
 Finding = dict[str, Any]

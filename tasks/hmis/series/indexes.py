@@ -14,9 +14,9 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ....schemas.settings.hmis_inputs import HmisInputSettings
-from .calendars import Span, span_of
+from ...common.calendars import Span, span_of
+from ...common.indicators import BIRTH_MEASURES, GROWTH, POPULATION_MEASURES
 from .elements import GIVEN, ITEM_COLUMNS, Catalogue, map_items
-from .vocabulary import BIRTH_MEASURES, GROWTH, POPULATION_MEASURES
 
 FIRST_YEAR = 1950
 YEARS_AHEAD = 30  # populations are projected; a Nepali year read as Gregorian lies 56 ahead

@@ -5,7 +5,7 @@ from typing import Any
 
 from ....schemas.declaration import Table
 from ....schemas.tables.hmis_inputs import HMIS_REPORTS, HMIS_TERMS, HMIS_VALUES
-from ...pipeline.explanation import Evidence, Explanation, Lookup
+from ...common.explanation import Evidence, Explanation, Lookup
 from .findings import OUTCOMES
 
 Row = Mapping[str, Any]

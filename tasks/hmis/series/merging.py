@@ -6,7 +6,7 @@ value), is_total (the value takes in the areas below) and is_remainder.
 
 from duckdb import DuckDBPyConnection
 
-from .calendars import YEAR_OF
+from ...common.calendars import YEAR_OF
 from .indexes import has_rows, keep, periods_repeat
 
 CELL = "area, indicator, first_month, month_count, fraction, piece"

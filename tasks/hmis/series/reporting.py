@@ -6,10 +6,10 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ....schemas.settings.hmis_inputs import HmisInputSettings
-from ...readers.table import slug
+from ...common.indicators import STANDARD_FORMS, known_indicator
+from ...common.text import slug
 from .elements import Catalogue
 from .indexes import has_rows, keep, keep_frame, periods_repeat
-from .vocabulary import STANDARD_FORMS, known_indicator
 
 COUNTED = ("expected_reports", "received_reports", "on_time_reports")
 RATES = {"reporting_rate_pct": "received_reports", "on_time_rate_pct": "on_time_reports"}

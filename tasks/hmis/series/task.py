@@ -12,7 +12,7 @@ from ....schemas.tables.hmis_inputs import (
     HMIS_TERMS,
     HMIS_VALUES,
 )
-from ...pipeline.step import Results, Step, StepInputs
+from ...common.step import Results, Step, StepInputs
 from .assembly import assemble
 
 

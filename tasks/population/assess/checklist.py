@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ...common.frames import each_year, looked_up, national, stacked
 from .. import formulas
 from ..hierarchy import Summed
 from ..inputs import PopulationInputs
 from ..programme import programme_cells, reported_targets, stated_method
-from ..rows import AREA, AREA_YEAR, each_year, looked_up, national, stacked
+from ..rows import AREA, AREA_YEAR
 from . import comparison, completeness, documentation, implied_imr, sums, trends
 
 

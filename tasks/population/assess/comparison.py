@@ -3,10 +3,11 @@
 import pandas as pd
 
 from ....schemas.settings.population import PopulationSettings
+from ...common.frames import is_among, looked_up, national, positive, stacked
 from .. import formulas
 from ..findings import cause_of, coverage_impact, exceeds, judged, reported, years_label
 from ..inputs import PopulationInputs
-from ..rows import AREA, AREA_YEAR, is_among, looked_up, national, positive, stacked
+from ..rows import AREA, AREA_YEAR
 from ..wpp import other_revisions, wpp_name
 
 SUBJECT = [*AREA, "subject"]

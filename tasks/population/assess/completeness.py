@@ -3,9 +3,10 @@
 import pandas as pd
 
 from ....schemas.settings.population import PopulationSettings
+from ...common.frames import looked_up, positive, stacked
 from ..findings import coverage_impact, exceeds, judged, reported
 from ..programme import FIGURES, SERIES
-from ..rows import AREA, AREA_YEAR, looked_up, positive, stacked
+from ..rows import AREA, AREA_YEAR
 from .comparison import assessed
 
 PANELS = ["target", "doses", "coverage"]

@@ -3,9 +3,10 @@
 import pandas as pd
 
 from ....schemas.settings.population import PopulationSettings
+from ...common.frames import positive, stacked
 from ..findings import by_span, coverage_impact, judged, reported
 from ..programme import SERIES
-from ..rows import AREA, AREA_YEAR, positive, stacked
+from ..rows import AREA, AREA_YEAR
 from .comparison import assessed
 
 

@@ -3,12 +3,13 @@
 import pandas as pd
 
 from ....schemas.settings.population import PopulationSettings
+from ...common.frames import first_of_each, looked_up, national, positive, stacked
 from .. import formulas
 from ..findings import cause_of, coverage_impact, exceeds, judged, reported
 from ..inputs import PopulationInputs
 from ..mortality import infant_mortality, own_imr
 from ..programme import SERIES
-from ..rows import AREA, AREA_YEAR, first_of_each, looked_up, national, positive, stacked
+from ..rows import AREA, AREA_YEAR
 
 _IMPLIES = (
     "The targets for births and {vaccine} imply an IMR of {statistic:.1f} per 1,000, against "

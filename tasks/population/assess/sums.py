@@ -2,10 +2,11 @@
 
 import pandas as pd
 
+from ...common.frames import first_of_each, is_among, listed, looked_up, national, stacked
 from ..findings import cause_of, coverage_impact, exceeds, judged, reported
 from ..hierarchy import Summed, as_parents
 from ..inputs import PopulationInputs
-from ..rows import AREA_YEAR, first_of_each, is_among, listed, looked_up, national, stacked
+from ..rows import AREA_YEAR
 
 _OFFICIAL = {"crvs": 0, "projection": 1, "census": 2}
 _FOUND = "The areas' {words} add up to {value:,.0f}, against {whose} {reference:,.0f} ({statistic:+,.0f}). "

@@ -3,12 +3,13 @@
 import pandas as pd
 
 from ....schemas.settings.population import PopulationSettings
+from ...common.frames import looked_up, positive, stacked
 from .. import formulas
 from ..breaks import interpolated_targets, with_breaks
 from ..findings import cause_of, coverage_impact, exceeds, judged, reported
 from ..hierarchy import as_parents
 from ..programme import SERIES
-from ..rows import AREA_YEAR, looked_up, positive, stacked
+from ..rows import AREA_YEAR
 
 
 def with_trends(rows: pd.DataFrame, settings: PopulationSettings) -> pd.DataFrame:

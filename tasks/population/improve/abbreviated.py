@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...common.frames import first_of_each, national, stacked, worded
 from .. import formulas
 from ..census import persons
 from ..inputs import PopulationInputs
-from ..rows import AREA, AREA_YEAR, at_time, first_of_each, national, stacked, worded
+from ..rows import AREA, AREA_YEAR, at_time
 from ..wpp import of_one_revision
 
 METHOD = "abbreviated_projection"

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ...common.frames import is_among, national, positive, stacked
 from ..hierarchy import Summed
 from ..inputs import PopulationInputs
-from ..rows import AREA_YEAR, FAMILY_YEAR, is_among, national, positive, stacked
+from ..rows import AREA_YEAR, FAMILY_YEAR
 from .choice import as_estimates
 from .given_births import GivenBirths, best_projection, within_census_limit
 from .national import described_targets

@@ -2,9 +2,10 @@
 
 import pandas as pd
 
+from ...common.frames import first_of_each, is_among, national, stacked, worded
 from .. import formulas
 from ..inputs import PopulationInputs
-from ..rows import AREA, AREA_YEAR, first_of_each, is_among, national, stacked, worded
+from ..rows import AREA, AREA_YEAR
 
 _CENSUS_WORDS = r"(?i)census|recensement|censo|\b(?:rgph|phc)"
 _SURVEY_WORDS = r"(?i)survey|enqu[eê]te|encuesta|inqu[eé]rito|dhs|mics|\beds"

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from ...common.frames import is_among, listed, looked_up, national, positive, stacked
 from ..findings import cause_of, exceeds, judged, reported
 from ..hierarchy import as_parents
 from ..inputs import PopulationInputs
-from ..rows import AREA, AREA_YEAR, FAMILY, is_among, listed, looked_up, national, positive, stacked
+from ..rows import AREA, AREA_YEAR, FAMILY
 from .shares import census_changes, counted_shares
 
 

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from ..rows import AREA_YEAR, first_of_each
+from ...common.frames import first_of_each
+from ..rows import AREA_YEAR
 
 OVERRIDDEN = -1.0
 

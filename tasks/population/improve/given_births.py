@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ...common.frames import first_of_each, looked_up, nearest_in_time, stacked, worded
 from ..hierarchy import Summed
 from ..inputs import PopulationInputs
-from ..rows import AREA, AREA_YEAR, first_of_each, looked_up, nearest_in_time, stacked, worded
+from ..rows import AREA, AREA_YEAR
 from .choice import as_estimates
 from .plausibility import implausible_areas
 from .retrospective import spliced_projections

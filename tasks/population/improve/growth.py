@@ -5,20 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ...common.frames import each_year, first_of_each, looked_up, national, nearest_in_time, positive, stacked
 from .. import formulas
 from ..findings import exceeds
 from ..inputs import PopulationInputs
-from ..rows import (
-    AREA,
-    AREA_YEAR,
-    each_year,
-    first_of_each,
-    looked_up,
-    national,
-    nearest_in_time,
-    positive,
-    stacked,
-)
+from ..rows import AREA, AREA_YEAR
 
 # In the order of choice.
 GROWTH_SOURCES = {

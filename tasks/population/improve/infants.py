@@ -2,21 +2,12 @@
 
 import pandas as pd
 
+from ...common.frames import first_of_each, is_among, looked_up, national, positive, stacked, worded
 from .. import formulas
 from ..hierarchy import as_parents
 from ..inputs import PopulationInputs
 from ..mortality import infant_mortality
-from ..rows import (
-    AREA_YEAR,
-    FAMILY_YEAR,
-    first_of_each,
-    is_among,
-    looked_up,
-    national,
-    positive,
-    stacked,
-    worded,
-)
+from ..rows import AREA_YEAR, FAMILY_YEAR
 from .bases import Bases
 from .proration import NOT_IN_PARENT, adds_up_to, shared_out
 

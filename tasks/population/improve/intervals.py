@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.settings.population import IntervalSettings
+from ...common.frames import looked_up, nearest_in_time, positive
 from ..hierarchy import as_parents
-from ..rows import AREA, AREA_YEAR, FAMILY_YEAR, looked_up, nearest_in_time, positive
+from ..rows import AREA, AREA_YEAR, FAMILY_YEAR
 
 _KEY = [*AREA_YEAR, "target"]
 _PROGRAMMES = ["reported", "reconciled", "retrospective_reported"]

@@ -4,19 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ...common.frames import first_of_each, is_among, looked_up, national, nearest_in_time, stacked, worded
 from ..hierarchy import Summed, as_parents
 from ..inputs import PopulationInputs
-from ..rows import (
-    AREA,
-    AREA_YEAR,
-    first_of_each,
-    is_among,
-    looked_up,
-    national,
-    nearest_in_time,
-    stacked,
-    worded,
-)
+from ..rows import AREA, AREA_YEAR
 from ..wpp import wpp_name
 from .abbreviated import from_abbreviated_projection
 from .census_births import crude_birth_rates, from_census_cbr, from_survey_cbr

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from ...common.frames import first_of_each, is_among, looked_up, national, stacked, worded
 from ..findings import by_span, cause_of, coverage_impact, exceeds, reported
 from ..inputs import PopulationInputs
-from ..rows import AREA, AREA_YEAR, first_of_each, is_among, looked_up, national, stacked, worded
+from ..rows import AREA, AREA_YEAR
 from .growth import BASE, GROWTH_SOURCES
 
 KEY = [*AREA_YEAR, "method"]

@@ -2,9 +2,10 @@
 
 import pandas as pd
 
+from ...common.frames import is_among, looked_up, nearest_in_time, stacked, worded
 from ..hierarchy import as_families
 from ..inputs import PopulationInputs
-from ..rows import AREA_YEAR, FAMILY, FAMILY_YEAR, is_among, looked_up, nearest_in_time, stacked, worded
+from ..rows import AREA_YEAR, FAMILY, FAMILY_YEAR
 from .bases import Bases
 from .choice import OVERRIDDEN, as_estimates, with_choice, with_passed_over
 from .shares import BASES, FROM_CENSUS

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.settings.population import PopulationSettings
+from ...common.frames import first_of_each, is_among, looked_up, positive, worded
 from .. import formulas
 from ..breaks import across, with_breaks
 from ..findings import exceeds
-from ..rows import AREA, AREA_YEAR, first_of_each, is_among, looked_up, positive, worded
+from ..rows import AREA, AREA_YEAR
 
 
 def spliced_projections(projections: pd.DataFrame) -> pd.DataFrame:

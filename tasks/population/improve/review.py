@@ -5,22 +5,12 @@ from typing import get_args
 import pandas as pd
 
 from ....schemas.settings.population import RoutineMethod
+from ...common.frames import each_year, is_among, listed, looked_up, national, positive, stacked
 from ..assess.sums import source_sums
 from ..findings import by_span, cause_of, coverage_impact, exceeds, judged, reported, years_label
 from ..formulas import relative_error_pct
 from ..inputs import PopulationInputs
-from ..rows import (
-    AREA,
-    AREA_YEAR,
-    FAMILY,
-    each_year,
-    is_among,
-    listed,
-    looked_up,
-    national,
-    positive,
-    stacked,
-)
+from ..rows import AREA, AREA_YEAR, FAMILY
 from .bases import Bases
 from .census_review import census_against_wpp, compare_censuses
 from .given_births import GivenBirths

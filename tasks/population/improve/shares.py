@@ -3,22 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from ...common.frames import is_among, looked_up, nearest_in_time, positive, stacked, worded
 from .. import formulas
 from ..boundaries import in_areas_of_the_year
 from ..hierarchy import Summed
 from ..inputs import PopulationInputs
-from ..rows import (
-    AREA,
-    AREA_YEAR,
-    FAMILY,
-    FAMILY_YEAR,
-    is_among,
-    looked_up,
-    nearest_in_time,
-    positive,
-    stacked,
-    worded,
-)
+from ..rows import AREA, AREA_YEAR, FAMILY, FAMILY_YEAR
 
 BASES = {
     "crvs": "registered births",

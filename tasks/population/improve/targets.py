@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ...common.frames import national, stacked
 from ..inputs import PopulationInputs
 from ..programme import reported_targets
-from ..rows import AREA_YEAR, national, stacked
+from ..rows import AREA_YEAR
 from ..wpp import other_revisions
 from .bases import bases_of_births, bases_of_programme
 from .given_births import given_births

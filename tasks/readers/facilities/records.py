@@ -10,12 +10,12 @@ from ....schemas.settings import Settings
 from ....schemas.settings.effective_coverage import FacilitySurveySettings
 from ....schemas.tables.effective_coverage import FACILITY_FILES, FACILITY_LABELS, FACILITY_REGIONS
 from ...areas.names import name_key
+from ...effective_coverage.crosswalk.tracers import tracer_columns
+from ...effective_coverage.facility_design import as_code, as_codes, design_faults, interviewed, records_name
+from ...effective_coverage.spa import LAYOUTS, spa_file, with_defaults
 from ..contract import Batch, Reader, Records, SourceFile
 from ..table import peek, read_records
-from .design import as_code, as_codes, design_faults, interviewed, records_name
 from .identity import survey_of
-from .spa import LAYOUTS, spa_file, with_defaults
-from .tracers import tracer_columns
 
 RECORD_FORMATS = ("csv", "workbook", "stata", "spss")
 PARTS = ("facilities", "providers")

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ...family_planning.contraceptives import DATA_TYPES, method_assumed_for, method_named
+from ...common.contraceptives import DATA_TYPES, method_assumed_for, method_named
 from ..contract import SourceFile
 from ..table import AREA_FIELD, COUNTRY_FIELD, Field, Rows
 

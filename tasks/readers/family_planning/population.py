@@ -3,8 +3,9 @@
 import pandas as pd
 
 from ....schemas.tables.family_planning import FP_POPULATION
+from ...common.text import fold
 from ..contract import SourceFile
-from ..table import PARENT_FIELD, YEAR_FIELD, Field, Layout, Rows, fold, headers_of, matches, plain_reader
+from ..table import PARENT_FIELD, YEAR_FIELD, Field, Layout, Rows, headers_of, matches, plain_reader
 from .fields import AGE_RANGE, AREA, COUNTRY, WOMEN, age_ranges
 
 WOMEN_15_49 = Layout(

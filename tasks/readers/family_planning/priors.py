@@ -6,8 +6,9 @@ import pandas as pd
 
 from ....schemas.settings.family_planning import Parameter, Process
 from ....schemas.tables.family_planning import FP_PRIORS
+from ...common.countries import country_code
 from ..contract import SourceFile
-from ..table import COUNTRY_FIELD, Field, Layout, Rows, country_code, plain_reader
+from ..table import COUNTRY_FIELD, Field, Layout, Rows, plain_reader
 from .fields import MARITAL_GROUP
 
 PRIORS = Layout(

@@ -7,6 +7,8 @@ import pandas as pd
 
 from ....schemas.settings import Settings
 from ....schemas.tables.family_planning import FP_HISTORY, FP_SECTORS, FP_SERVICES
+from ...common.periods import month_number, period_code
+from ...common.text import cell_text
 from ..contract import Batch, SourceFile
 from ..table import (
     COUNTRY_FIELD,
@@ -15,12 +17,9 @@ from ..table import (
     Field,
     Layout,
     Rows,
-    cell_text,
     headers_of,
     matches,
-    month_number,
     parse_cells,
-    period_code,
     plain_reader,
     read_whole,
 )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ....schemas.tables.family_planning import FP_SUPPLY_SDS, FP_SUPPLY_SHARES, SECTORS
-from ...family_planning.contraceptives import METHOD_GROUPS
+from ...common.contraceptives import METHOD_GROUPS
 from ..contract import Batch, SourceFile
 from ..table import PARENT_FIELD, Field, Layout, Rows, plain_reader, read_whole
 from .fields import AREA, COUNTRY

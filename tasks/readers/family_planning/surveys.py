@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ....schemas.tables.family_planning import FP_SURVEYS
+from ...common.text import fold
 from ..contract import Batch, SourceFile
-from ..table import Field, Layout, fold, plain_reader, read_whole
+from ..table import Field, Layout, plain_reader, read_whole
 from .fields import AGE_RANGE, AREA, COUNTRY, MARITAL_GROUP, age_ranges
 
 

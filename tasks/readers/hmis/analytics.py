@@ -6,8 +6,10 @@ from typing import Any
 import pandas as pd
 
 from ....schemas.tables.hmis_inputs import DHIS2_ITEMS
+from ...common.countries import country_name
+from ...common.text import fold
 from ..contract import Batch, SourceFile
-from ..table import Field, Layout, country_name, fold, matches, read_table
+from ..table import Field, Layout, matches, read_table
 from .country import dhis2_country
 from .definitions import Units, batch_of
 from .json_files import as_texts, json_numbers, json_object, listed_objects, record_non_numbers

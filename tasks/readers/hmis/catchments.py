@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from ...common.text import cell_text, fold
 from ..contract import Batch, SourceFile
-from ..table import cell_text, fold, parse_cells, peek, read_grid
+from ..table import parse_cells, peek, read_grid
 from .country import dhis2_country
 from .grids import check_widths, numbered_rows
 from .values import ValueWriter, is_total

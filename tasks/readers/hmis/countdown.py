@@ -9,9 +9,11 @@ import pandas as pd
 from ....schemas.errors import Fault
 from ....schemas.tables.core import AREA_DEFINITIONS
 from ...areas.names import name_key
-from ...hmis.series.vocabulary import GROWTH, STANDARD_FORMS, known_indicator
+from ...common.countries import country_code
+from ...common.indicators import GROWTH, STANDARD_FORMS, known_indicator
+from ...common.text import cell_text, fold, slug
 from ..contract import Batch, SourceFile
-from ..table import cell_text, country_code, fold, parse_cells, peek, read_grid, slug
+from ..table import parse_cells, peek, read_grid
 from ..table.layout import FieldType
 from .definitions import batch_of
 from .grids import numbered_rows

@@ -1,8 +1,8 @@
 """The country of a file that has no column for it."""
 
 from ....schemas.settings import Settings
+from ...common.countries import country_code
 from ..contract import SourceFile
-from ..table import country_code
 
 
 def dhis2_country(file: SourceFile, root_name: str | None = None) -> str:

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ....schemas.tables.hmis_inputs import PUBLISHED_ESTIMATES
-from ...hmis.series.vocabulary import known_indicator
+from ...common.indicators import known_indicator
+from ...common.text import slug
 from ..contract import Batch, SourceFile
-from ..table import Field, Layout, matches, read_table, read_whole, slug
+from ..table import Field, Layout, matches, read_table, read_whole
 from .country import dhis2_country
 from .definitions import Units
 from .values import ValueWriter, recoded

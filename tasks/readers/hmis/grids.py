@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ....schemas.errors import Fault
+from ...common.text import cell_text
 from ..contract import SourceFile
-from ..table import cell_text, peek
+from ..table import peek
 from ..table.delimited import DelimitedSheet
 
 

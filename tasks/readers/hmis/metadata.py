@@ -6,7 +6,7 @@ from typing import Any
 
 from ....schemas.errors import Fault
 from ....schemas.tables.hmis_inputs import DHIS2_FORM_ELEMENTS, DHIS2_ITEMS, DHIS2_SERVERS
-from ...hmis.series.calendars import SERVER_CALENDARS
+from ...common.calendars import SERVER_CALENDARS
 from ..contract import Batch, SourceFile
 from .country import dhis2_country
 from .definitions import Units, batch_of

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator
 
+from ...common.periods import period_code
 from ..contract import Batch, SourceFile
-from ..table import Field, Layout, matches, period_code, read_whole
+from ..table import Field, Layout, matches, read_whole
 from .country import dhis2_country
 from .definitions import Units
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 
-from ...hmis.series.calendars import MONTH_OFFSETS
+from ...common.calendars import MONTH_OFFSETS
+from ...common.periods import period_code
 from ..contract import SourceFile
-from ..table import period_code
 from .periods import Period, parse_period
 
 DATE = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})( 0?0:00(:00)?)?")

@@ -5,8 +5,9 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...hmis.series.calendars import MONTH_OFFSETS, YEAR_STARTS, span_of
-from ..table import fold, month_number
+from ...common.calendars import MONTH_OFFSETS, YEAR_STARTS, span_of
+from ...common.periods import month_number
+from ...common.text import fold
 
 
 class Period(NamedTuple):

@@ -9,9 +9,10 @@ from ....schemas.errors import Fault
 from ....schemas.settings import Settings
 from ....schemas.tables.hmis_inputs import DHIS2_ITEMS
 from ...areas.names import name_key
-from ...hmis.series.vocabulary import looks_like_ratio
+from ...common.indicators import looks_like_ratio
+from ...common.text import cell_text, fold
 from ..contract import Batch, SourceFile
-from ..table import cell_text, fold, parse_cells, peek, read_grid
+from ..table import parse_cells, peek, read_grid
 from .analytics import NO_UNIT, breakdown_of, without_totals
 from .country import dhis2_country
 from .definitions import Units, batch_of

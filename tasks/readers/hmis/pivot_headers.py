@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from ....schemas.settings import Settings
+from ...common.indicators import known_indicator
 from ...hmis.series.elements import plain
 from ...hmis.series.hidden_totals import FACILITY_WORDS, TOTAL_WORDS
-from ...hmis.series.vocabulary import known_indicator
 from ..contract import SourceFile
 from .periods import parse_period
 

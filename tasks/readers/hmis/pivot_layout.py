@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ...common.text import cell_text, fold
 from ..contract import SourceFile
-from ..table import cell_text, fold, peek
+from ..table import peek
 
 STEMS = {
     "period": ("period", "periode", "periodo"),

@@ -10,10 +10,10 @@ import pandas as pd
 
 from ....schemas.errors import Fault
 from ....schemas.tables.hmis_inputs import HMIS_REPORTS, HMIS_VALUES
+from ...common.indicators import GROWTH, known_indicator
+from ...common.text import fold
 from ...hmis.series.reporting import RATES
-from ...hmis.series.vocabulary import GROWTH, known_indicator
 from ..contract import Batch, SourceFile
-from ..table import fold
 from ..table.unshaped import TOTAL_WORDS
 from .period_column import EXAMPLES, PeriodReader
 

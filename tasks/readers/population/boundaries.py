@@ -10,8 +10,10 @@ import pandas as pd
 
 from ....schemas.errors import Fault
 from ....schemas.tables.core import AREA_DEFINITIONS
+from ...common.countries import country_code
+from ...common.text import cell_text, fold
 from ..contract import Batch, Reader, SourceFile
-from ..table import cell_text, country_code, fold, peek, read_json
+from ..table import peek, read_json
 
 # Names of properties, folded, as OCHA, GADM, geoBoundaries, DHIS2 and national offices have them.
 _NAME = re.compile(

@@ -8,6 +8,8 @@ import pandas as pd
 
 from ....schemas.tables.core import AREA_DEFINITIONS
 from ....schemas.tables.population_inputs import CENSUS
+from ...common.countries import country_code
+from ...common.text import fold
 from ..contract import Batch, SourceFile
 from ..table import (
     AREA_FIELD,
@@ -16,8 +18,6 @@ from ..table import (
     YEAR_FIELD,
     Field,
     Layout,
-    country_code,
-    fold,
     headers_of,
     matching_headers,
     peek,

@@ -7,8 +7,10 @@ from dataclasses import replace
 import pandas as pd
 
 from ....schemas.tables.population_inputs import CENSUS
+from ...common.countries import country_code
+from ...common.text import cell_text, fold
 from ..contract import Batch, SourceFile
-from ..table import cell_text, country_code, fold, parse_cells, peek, read_grid
+from ..table import parse_cells, peek, read_grid
 from .fields import AGE_FIELD, age_group_code
 
 _AGE_HEADERS = set(map(fold, AGE_FIELD.headers))

@@ -2,8 +2,9 @@
 
 import re
 
-from ..table import Field, fold, month_number
-from ..table.words import words_of
+from ...common.periods import month_number
+from ...common.text import fold, words_of
+from ..table import Field
 
 _ALL = {"all", "total", "allages", "tous", "tousages", "ensemble", "totalallages"}
 _UNKNOWN = {"unknown", "notstated", "ns", "dontknow", "dk", "missing", "unspecified", "notknown"}

@@ -2,8 +2,9 @@
 
 import pandas as pd
 
+from ...common.countries import country_code
 from ..contract import SourceFile
-from ..table import Rows, country_code
+from ..table import Rows
 
 # The Channel Islands, the parts of the Caribbean Netherlands, and countries that no longer exist.
 _TERRITORIES = ("CHI", "830", "BON", "SAB", "STA", "ANT", "530", "SCG", "891", "YUG", "CSK", "SUN")

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.tables.population_inputs import WPP, WPP_LOCATIONS
+from ...common.countries import country_code
+from ...common.text import cell_text, fold
 from ..contract import Batch, Reader, SourceFile
-from ..table import Rows, cell_text, country_code, fold, matches, matching_headers, peek, read_whole
+from ..table import Rows, matches, matching_headers, peek, read_whole
 from .locations import with_countries
 from .wpp_layouts import BY_SERIES, COUNTS, LOCATIONS, ONE_SERIES, PORTAL, SERIES_HEADERS, series_titled
 

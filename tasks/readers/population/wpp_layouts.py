@@ -2,8 +2,8 @@
 
 import re
 
+from ...common.periods import year_of
 from ..table import Field, Layout
-from ..table.periods import year_of
 from .fields import AGE_FIELD, SEX_FIELD
 
 COUNTS = ("population", "births", "infant_deaths", "surviving_infants")

@@ -8,6 +8,7 @@ import pandas as pd
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
 from ....schemas.errors import Fault, InputError
+from ...common.text import cell_text
 from ...surveys.programmes.rules import (
     CLUSTER,
     INTERVIEWED,
@@ -18,7 +19,6 @@ from ...surveys.programmes.rules import (
     WEALTH,
     WEIGHT,
 )
-from ..table import cell_text
 from .calculation import SETTING_OF, Calculator
 
 MOST_FAULTS = 1000  # of one kind: a survey may have a million rows

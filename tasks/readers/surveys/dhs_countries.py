@@ -1,6 +1,6 @@
 """The DHS Program's country codes, which open its files' names and `v000`."""
 
-from ..table import country_code
+from ...common.countries import country_code
 
 # Those that differ from ISO 3166. The rest are ISO's two letters.
 _OWN_CODES = {

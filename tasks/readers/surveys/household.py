@@ -9,9 +9,10 @@ import pandas as pd
 from ....schemas.errors import nearest_name
 from ....schemas.settings.surveys import HouseholdSurveySettings
 from ....schemas.tables.surveys import HOUSEHOLD_ANSWERS, HOUSEHOLD_FILES, HOUSEHOLD_REGIONS
+from ...common.text import cell_text, fold
 from ...surveys.programmes.rules import REGION, WEIGHT, Programme
 from ..contract import Batch, Records, SourceFile
-from ..table import cell_text, fold, peek
+from ..table import peek
 from .calculation import Calculator
 from .columns import answer_columns, kept_for_estimates, note_unknown_columns
 from .design import checked_design, without_repeats

@@ -1,17 +1,21 @@
-"""The one reader of tables under all the others: CSV, gzip, ZIP, Excel, Stata and SPSS."""
+"""The one reader of tables under all the others: CSV, gzip, ZIP, Excel, Stata and SPSS.
 
-from .countries import country_code, country_name
-from .indicators import indicator_code
+It also offers the names from `common` that a new reader needs.
+"""
+
+from ...common.countries import country_code, country_name
+from ...common.indicators import indicator_code
+from ...common.periods import month_number, period_code
+from ...common.text import cell_text, fold, slug
+from .cell_values import Percent
 from .layout import AREA_FIELD, COUNTRY_FIELD, PARENT_FIELD, YEAR_FIELD, Field, Layout
 from .look import Peek, peek
 from .matching import headers_of, matches, matching_headers, near_miss
 from .options import check_options
-from .periods import month_number, period_code
 from .plain import PlainReader, plain_reader
 from .reading import read_table, read_whole
 from .rows import Rows
 from .unshaped import parse_cells, read_grid, read_json, read_records
-from .words import Percent, cell_text, fold, slug
 
 __all__ = [
     "AREA_FIELD",

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from .indicators import indicator_code
+from ...common.indicators import indicator_code
+from ...common.periods import DateOrder, date_order_of, period_code, year_of
+from ...common.text import cell_text
 from .layout import Field
-from .periods import DateOrder, date_order_of, period_code, year_of
-from .words import cell_text
 
 _MEASURE = ""
 _JOINTS = re.compile(r"[\s_:/(),.-]+|(?<=[^\W\d_])(?=(?:19|20)\d\d$)")

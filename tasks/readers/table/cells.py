@@ -9,15 +9,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ....schemas.errors import Fault
+from ...common.countries import country_code, country_name, nearest_country
+from ...common.indicators import indicator_code
+from ...common.periods import DateOrder, date_order_of, needs_date_order, period_code, year_of
+from ...common.text import cell_text, fold, slug
 from ..contract import SourceFile
-from .countries import country_code, country_name, nearest_country
-from .indicators import indicator_code
+from .cell_values import Percent, means_no_value, quote
 from .layout import Field
 from .numerals import DecimalEvidence, readings_of
 from .options import chosen
-from .periods import DateOrder, date_order_of, needs_date_order, period_code, year_of
 from .sheet import Cells, Mask, object_array
-from .words import Percent, cell_text, fold, means_no_value, quote, slug
 
 # Enough to mend a file by; millions would only fill the memory.
 MOST_FAULTS = 5_000

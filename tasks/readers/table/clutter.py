@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 
 from ....schemas.errors import Fault
+from ...common.periods import period_code
+from ...common.text import cell_text
 from ..contract import SourceFile
+from .cell_values import quote
 from .cells import add_fault
 from .delimited import DelimitedSheet
 from .header import Header
 from .layout import Field, Layout
 from .numerals import readings_of
-from .periods import period_code
 from .sheet import Block, Mask, cleaned
-from .words import cell_text, quote
 
 _NOTE = re.compile(
     r"(sources?|notes?|n\.?b\.?|remarques?|exported|exporté|generated|généré|prepared|préparé|printed"

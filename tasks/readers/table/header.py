@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
+from ...common.text import cell_text, fold
 from ..contract import SourceFile
 from .across import Spread, key_value, spread_columns
+from .cell_values import column_letters
 from .layout import Layout
 from .options import COLUMN_PREFIX, VALUE_PREFIX, header_rows
 from .sheet import Sheet
-from .words import cell_text, column_letters, fold
 
 DEEPEST_HEADER = 3
 

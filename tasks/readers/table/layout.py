@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
-from .words import fold
+from ...common.text import fold
 
 FieldType = Literal[
     "text", "code", "number", "count", "integer", "year", "percent", "share", "boolean",

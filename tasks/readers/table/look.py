@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from ....schemas.errors import InputError, nearest_name
+from ...common.text import cell_text, fold
 from ..contract import SourceFile
 from .container import content_of
 from .delimited import DelimitedSheet
@@ -11,7 +12,6 @@ from .encoding import likely_encoding
 from .labelled import LabelledSheet
 from .options import header_rows
 from .sheet import HEAD_ROWS, Sheet
-from .words import cell_text, fold
 from .workbook import Workbook, WorkbookSheet
 
 Format = Literal["csv", "workbook", "stata", "spss", "json", "other"]

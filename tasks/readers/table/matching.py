@@ -5,12 +5,13 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from ....schemas.errors import Fault, InputError, nearest_name
+from ...common.text import cell_text, words_of
 from ..contract import SourceFile
+from .cell_values import column_letters
 from .header import Header, find_header, key_of
 from .layout import Layout
 from .look import peek
 from .options import COLUMN_PREFIX, VALUE_PREFIX
-from .words import cell_text, column_letters, words_of
 
 # No plain layout is saved as a survey's thousands of variables, and looking at those is slow.
 _MOST_VARIABLES = 300

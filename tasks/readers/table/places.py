@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from ...common.countries import country_code
 from ..contract import SourceFile
-from .countries import country_code
 
 # A capital or province bears the country's name, so there the name cannot be taken for the nation.
 _NAMESAKES = {"DJI", "GTM", "LUX", "MEX", "PAN", "BLZ", "SMR", "KWT"}

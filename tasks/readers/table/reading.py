@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...common.text import cell_text, fold
 from ..contract import SourceFile
 from .cells import Place, parse_column
 from .clutter import Sieve
@@ -19,7 +20,6 @@ from .options import chosen, last_row
 from .places import with_places_settled
 from .rows import Rows
 from .sheet import Block, Cells, Mask, Sheet
-from .words import cell_text, fold
 
 
 def read_table(file: SourceFile, layout: Layout) -> Iterator[Rows]:

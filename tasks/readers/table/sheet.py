@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...common.text import tidy
 from ..contract import SourceFile
-from .words import tidy
 
 HEAD_ROWS = 60
 

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...common.text import cell_text, fold
 from ..contract import SourceFile
+from .cell_values import Percent, means_no_value
 from .cells import Place, parse_column
 from .clutter import Sieve
 from .encoding import verified_encoding
@@ -19,7 +21,6 @@ from .numerals import DecimalEvidence, readings_of
 from .options import last_row
 from .reading import evidence_for, positions_to_read
 from .sheet import Block, Cells, Sheet
-from .words import Percent, cell_text, fold, means_no_value
 
 LABEL_COLUMNS = {0, 1}
 TOTAL_WORDS = frozenset({"total", "totals", "totaux", "subtotal", "soustotal", "grandtotal", "totalgeneral"})

@@ -14,9 +14,9 @@ import python_calamine as calamine
 
 from ..contract import SourceFile
 from .cell_formats import CellFormats
+from .cell_values import Percent
 from .container import DAMAGED, MEGABYTE, refuse_too_wide
 from .sheet import HEAD_ROWS, Block, Cells, Sheet, padded
-from .words import Percent
 
 # A cell's place in memory, against which the limit on unpacked size is held.
 _BYTES_PER_CELL = 40

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ....schemas.sql import literals
-from ...hmis.series.vocabulary import STANDARD_FORMS
+from ...common.indicators import STANDARD_FORMS
 from ..blocks import Block, Figure, Notice
 from ..charts import heat_map
 from ..charts.palette import WARM_TO_COOL

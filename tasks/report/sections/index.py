@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ....schemas.sql import literal
-from ...readers.table import fold
+from ...common.text import fold
 from ..blocks import Block, Items, Listing, Marked
 from ..country import Country
 from ..findings import FINDING_COLUMNS, weight_sql

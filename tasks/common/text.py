@@ -1,9 +1,8 @@
-"""Cells as text, and text reduced to what matters when names are compared."""
+"""Cleaning text, and reducing it to what matters when names are compared."""
 
 import datetime as dt
 import re
 import unicodedata
-from dataclasses import dataclass
 from functools import lru_cache
 
 _PLAIN_LETTERS = str.maketrans({"œ": "oe", "æ": "ae", "ø": "o", "đ": "d", "ł": "l", "ı": "i", "&": " and "})
@@ -11,20 +10,6 @@ _INVISIBLE = re.compile(
     "\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]"
 )
 _WORD = re.compile(r"[^\W_]+")
-# How R, SQL tools, spreadsheets and statistical yearbooks write that there is no value.
-_NO_VALUE = {"na", "n/a", "n.a.", "n.a", "nan", "null", "none", "<na>", "nd", "n/d", "n.d.", "\\n"}
-_NO_VALUE |= {".", "..", "...", "…", "-", "--", "–", "—"}
-_NO_VALUE |= {"#n/a", "#div/0!", "#value!", "#valeur!", "#ref!", "#num!", "#nombre!", "#null!"}
-
-
-@dataclass(frozen=True)
-class Percent:
-    """A workbook's number that is shown as a percentage. 85% has `points` 85."""
-
-    points: float
-
-    def __str__(self) -> str:
-        return f"{self.points:.15g}%"
 
 
 def tidy(text: str) -> str:
@@ -47,10 +32,6 @@ def cell_text(cell: object) -> str:
     return str(cell)
 
 
-def means_no_value(cell: object) -> bool:
-    return cell is None or (isinstance(cell, str) and cell.lower() in _NO_VALUE)
-
-
 @lru_cache(maxsize=100_000)
 def words_of(text: str) -> tuple[str, ...]:
     """The runs of letters and digits, in lower case and without accents."""
@@ -66,15 +47,3 @@ def fold(text: str) -> str:
 def slug(text: str) -> str:
     """`Côte d'Ivoire` gives `cote_d_ivoire`."""
     return "_".join(words_of(text))
-
-
-def quote(cell: object, most: int = 60) -> str:
-    """A cell for a message."""
-    text = cell_text(cell)
-    return repr(text if len(text) <= most else f"{text[:most]}...")
-
-
-def column_letters(position: int) -> str:
-    """A spreadsheet's name for a column: 0 is A, and 26 is AA."""
-    rest, letter = divmod(position, 26)
-    return (column_letters(rest - 1) if rest else "") + chr(ord("A") + letter)

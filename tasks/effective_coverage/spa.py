@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from ....schemas.settings.effective_coverage import FacilitySurveySettings
+from ...schemas.settings.effective_coverage import FacilitySurveySettings
 
 
 @dataclass(frozen=True)

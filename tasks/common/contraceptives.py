@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ...schemas.settings.family_planning import EmuSettings
-from ..readers.table import fold
+from .text import fold
 
 # Track20's name is first. An implant of unknown brand has no entry: it may last three years or five.
 _METHODS = {

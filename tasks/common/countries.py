@@ -5,8 +5,8 @@ import re
 from difflib import get_close_matches
 from functools import cache
 
-from ....schemas.settings import Settings
-from .words import fold, words_of
+from ...schemas.settings import Settings
+from .text import fold, words_of
 
 # ISO 3166 leaves these codes to its users. DHS's model data are ZZZ, and Kosovo is XKX.
 _USER_ASSIGNED = re.compile(r"X[A-Z]{2}|ZZ[A-Z]|AA[A-Z]|Q[M-Z][A-Z]")

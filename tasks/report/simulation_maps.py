@@ -7,8 +7,8 @@ from html import escape
 
 import pandas as pd
 
-from ...report.charts.canvas import picture, text, text_width
-from ...report.charts.palette import BLUES, INK, Classes
+from .charts.canvas import picture, text, text_width
+from .charts.palette import BLUES, INK, Classes
 
 COVERAGE = Classes(
     (0.90, 0.93, 0.94, 0.96, 0.97, 0.99),

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ....schemas.conditions import calculate, holds
-from ....schemas.errors import Fault
-from ....schemas.settings.effective_coverage import FacilitySurveySettings
+from ...schemas.conditions import calculate, holds
+from ...schemas.errors import Fault
+from ...schemas.settings.effective_coverage import FacilitySurveySettings
 
 
 def records_name(country: str, year: int, part: str) -> str:

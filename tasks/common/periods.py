@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
-from .words import cell_text, fold, words_of
+from .text import cell_text, fold, words_of
 
 DateOrder = Literal["dmy", "mdy"]
 
