@@ -19,11 +19,11 @@ from healthcov.flows.project import Project
 from healthcov.schemas.settings.population import IntervalSettings, PopulationSettings
 from healthcov.schemas.tables.core import AREAS
 from healthcov.schemas.tables.population_inputs import BIRTHS, CENSUS, PROGRAMME, WPP
-from healthcov.tasks.pipeline.access import step_inputs
 from healthcov.tasks.population.census import persons
 from healthcov.tasks.population.improve.intervals import nation_sd, share_variances
 from healthcov.tasks.population.improve.targets import estimate_targets
 from healthcov.tasks.population.inputs import PopulationInputs
+from healthcov.tasks.refresh.step_inputs import step_inputs
 
 Tables = dict[str, pd.DataFrame]
 Model = Callable[[pd.DataFrame, IntervalSettings], pd.Series]

@@ -10,7 +10,7 @@ import pandas as pd
 from healthcov.flows.project import Project
 from healthcov.tasks.family_planning.preparation import ModelInputs
 from healthcov.tasks.family_planning.task import MODEL_INPUTS, model_inputs_of
-from healthcov.tasks.pipeline.access import step_inputs
+from healthcov.tasks.refresh.step_inputs import step_inputs
 
 FILES = ("surveys.csv", "population.csv", "fpet_country_priors.csv", "emu_real.csv")
 

@@ -14,7 +14,7 @@ from typing import Any
 
 from healthcov.flows.project import Project
 from healthcov.flows.runs import run_refresh
-from healthcov.tasks.pipeline.request import RefreshRequest
+from healthcov.tasks.refresh.request import RefreshRequest
 
 STEPS = ("hmis_series", "hmis_counts", "hmis_denominators", "target_population", "admin_coverage")
 TARGET_SECONDS = 3.7

@@ -31,12 +31,12 @@ def timed(function: Callable[..., Any], spans: Spans, counts: Callable[..., bool
 
 
 if __name__ == "__main__":
-    from healthcov.tasks.pipeline import jobs
-    from healthcov.tasks.pipeline.computation import Computation
+    from healthcov.tasks.refresh import step_jobs
+    from healthcov.tasks.refresh.computation import Computation
 
     methods: Spans = []
     fits: Spans = []
-    jobs._compute = timed(jobs._compute, methods, lambda *_: True)
+    step_jobs._compute = timed(step_jobs._compute, methods, lambda *_: True)
     Computation.run = timed(Computation.run, fits, lambda _, step: step.one_country_at_a_time)
     atexit.register(lambda: print(f"methods {covered(methods)} fits {covered(fits)}"))
     cli.main()

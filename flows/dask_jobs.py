@@ -15,9 +15,9 @@ from typing import Any
 
 from ..schemas.errors import HealthcovError
 from ..tasks.common.progress import working
-from ..tasks.pipeline.computation import JobRunner, run_here
-from ..tasks.pipeline.jobs import Job, JobResult
-from ..tasks.pipeline.parcels import pack_job, run_parcel, unpack_result
+from ..tasks.refresh.computation import JobRunner, run_here
+from ..tasks.refresh.remote_jobs import pack_job, run_parcel, unpack_result
+from ..tasks.refresh.step_jobs import Job, JobResult
 from ..warehouse.folder import ProjectFolder
 from .prefect_server import prepare_for_prefect
 

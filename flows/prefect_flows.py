@@ -6,9 +6,10 @@ from pathlib import Path
 from prefect import flow
 
 from ..schemas.errors import HealthcovError
-from ..tasks.pipeline.intake import accept_files
-from ..tasks.pipeline.outcome import RefreshResult, answer_without_computing
-from ..tasks.pipeline.request import RefreshRequest
+from ..tasks.ingest.intake import accept_files
+from ..tasks.refresh.request import RefreshRequest
+from ..tasks.refresh.summary import RefreshResult
+from ..tasks.refresh.up_to_date import answer_without_computing
 from ..warehouse.folder import ProjectFolder
 from ..warehouse.sources import Reading
 from . import inbox as project_inbox

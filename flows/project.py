@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..schemas.errors import HealthcovError
-from ..tasks.pipeline.intake import IngestResult, accept_files
-from ..tasks.pipeline.outcome import RefreshResult, answer_without_computing
-from ..tasks.pipeline.request import RefreshRequest
+from ..tasks.ingest.intake import IngestResult, accept_files
+from ..tasks.refresh.request import RefreshRequest
+from ..tasks.refresh.summary import RefreshResult
+from ..tasks.refresh.up_to_date import answer_without_computing
 from ..warehouse.connection import open_read_only, stored_format_is_sound
 from ..warehouse.folder import ProjectFolder
 from ..warehouse.releases import Release, accept_held, find_release, latest_release, list_releases

@@ -11,8 +11,8 @@ from ..schemas.errors import HealthcovError
 from ..schemas.settings import Settings
 from ..schemas.settings.dhis2 import Dhis2Settings
 from ..tasks.dhis2.fetch import Fetched, fetch
-from ..tasks.pipeline.intake import IngestResult
-from ..tasks.pipeline.outcome import RefreshResult
+from ..tasks.ingest.intake import IngestResult
+from ..tasks.refresh.summary import RefreshResult
 from ..warehouse.files import remove_folder, sha256_of
 from ..warehouse.sources import Reading, active_sources, now
 from .project import Project

@@ -7,11 +7,11 @@ from contextlib import ExitStack, nullcontext
 from functools import partial
 from typing import Protocol, TypeVar
 
-from ..tasks.pipeline.computation import Computation, run_here
-from ..tasks.pipeline.outcome import RefreshResult
-from ..tasks.pipeline.registry import all_steps, dependencies
-from ..tasks.pipeline.request import RefreshRequest
-from ..tasks.pipeline.workspace import Workspace, open_workspace
+from ..tasks.ingest.loaded_sources import Workspace, open_workspace
+from ..tasks.refresh.computation import Computation, run_here
+from ..tasks.refresh.request import RefreshRequest
+from ..tasks.refresh.steps import all_steps, dependencies
+from ..tasks.refresh.summary import RefreshResult
 from ..warehouse.folder import ProjectFolder
 from ..warehouse.sources import Source, active_sources
 
@@ -42,7 +42,7 @@ def load_sources(
 
 
 def run_refresh(folder: ProjectFolder, request: RefreshRequest, track: Tracker = untracked) -> RefreshResult:
-    from ..tasks.pipeline.publishing import publish
+    from ..tasks.refresh.publishing import publish
     from .dask_jobs import dask_workers
 
     with (

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import settings
 
 from healthcov.flows.project import Project
-from healthcov.tasks.pipeline import registry
+from healthcov.tasks.refresh import steps
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -42,12 +42,12 @@ def refresh_only():
 
     def run(project, subjects, countries=()):
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(registry, "STEP_SUBJECTS", subjects)
-            registry.all_steps.cache_clear()
+            patch.setattr(steps, "STEP_SUBJECTS", subjects)
+            steps.all_steps.cache_clear()
             try:
                 project.refresh(countries)
             finally:
-                registry.all_steps.cache_clear()
+                steps.all_steps.cache_clear()
 
     return run
 

@@ -17,7 +17,7 @@ def crosswalk(
     folder = open_folder(project)
 
     from ...tasks.effective_coverage.crosswalk.draft import TABLES, draft_crosswalk
-    from ...tasks.pipeline.access import step_inputs
+    from ...tasks.refresh.step_inputs import step_inputs
 
     with step_inputs(folder, TABLES, [code.upper() for code in country or ()], uses_records=True) as inputs:
         draft = draft_crosswalk(inputs)

@@ -36,7 +36,7 @@ def diff(
     format: FormatOption = Format.table,
 ) -> None:
     """Show what changed between two releases, the largest changes first, and through which input."""
-    from ...tasks.pipeline.causes import causes_between
+    from ...tasks.audit.diff_causes import causes_between
     from ...warehouse.connection import scratch_database
     from ...warehouse.diff import compare_releases, largest_first
 

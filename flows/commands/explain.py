@@ -12,7 +12,7 @@ from .common import ProjectOption, ReleaseOption, open_folder, parse_pairs
 from .output import cell_for_people
 
 if TYPE_CHECKING:
-    from ...tasks.pipeline.tracing import Trace
+    from ...tasks.audit.explain import Trace
 
 UNSHOWN = {"country", "area_level", "source_id", "source_sheet", "sequence", "geometry"}
 
@@ -31,9 +31,9 @@ def explain(
     Unless told otherwise, it takes the nation, all subgroups and the preferred method.
     """
     where = parse_pairs(pairs or [], "KEY=VALUE")
-    from ...tasks.pipeline.lookup import find_row
-    from ...tasks.pipeline.rebuilding import computation_of
-    from ...tasks.pipeline.tracing import Tracer
+    from ...tasks.audit.explain import Tracer
+    from ...tasks.audit.find_row import find_row
+    from ...tasks.audit.rebuilding import computation_of
     from ...warehouse.connection import open_read_only
 
     folder = open_folder(project)

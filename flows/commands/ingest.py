@@ -8,7 +8,7 @@ import typer
 from .common import ProjectOption, parse_pairs, project_path, say, show_rows
 
 if TYPE_CHECKING:
-    from ...tasks.pipeline.intake import IngestResult
+    from ...tasks.ingest.intake import IngestResult
 
 
 def ingest(

@@ -8,7 +8,7 @@ from .common import ProjectOption, leading_project, project_path, say
 
 if TYPE_CHECKING:
     from ...tasks.dhis2.fetch import Fetched
-    from ...tasks.pipeline.intake import IngestResult
+    from ...tasks.ingest.intake import IngestResult
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
 

@@ -26,7 +26,7 @@ def template(
     project: ProjectOption = None,
 ) -> None:
     """Write an empty input file with its columns."""
-    from ...tasks.pipeline.registry import all_readers
+    from ...tasks.readers.registry import all_readers
     from ...tasks.readers.table import Layout, PlainReader
     from ...tasks.readers.templates import header_line, need_of, write_template
 

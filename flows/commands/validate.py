@@ -28,7 +28,7 @@ def validate(
     from ...tasks.common.countries import country_code
     from ...tasks.family_planning.task import MODEL_INPUTS, model_inputs_of
     from ...tasks.family_planning.validation import leave_last_out, summarise_errors
-    from ...tasks.pipeline.access import step_inputs
+    from ...tasks.refresh.step_inputs import step_inputs
 
     folder = open_folder(project)
     settings = folder.settings()

@@ -15,8 +15,9 @@ def verify(
     hashes_only: Annotated[bool, typer.Option("--hashes-only", help="Leave out the rebuild.")] = False,
 ) -> None:
     """Check a release's hashes, then rebuild it from its sources and settings and compare the numbers."""
+    from ...tasks.audit.hashes import altered_files
+    from ...tasks.audit.rebuilding import differences_on_rebuilding
     from ...tasks.common.versions import versions
-    from ...tasks.pipeline.verification import altered_files, differences_on_rebuilding
 
     folder = open_folder(project)
     release = find_release(folder, name)

@@ -1,1 +1,1 @@
-"""What every subject shares: loading sources, running steps, publishing."""
+"""Names that the manual has given at this address, kept for the programs that import them. Add nothing here."""

@@ -6,7 +6,7 @@ from healthcov.schemas.tables.core import AREAS
 from healthcov.tasks.areas.listing import Listing, entries_of
 from healthcov.tasks.areas.names import loose_name_key, name_key
 from healthcov.tasks.areas.resolution import resolve_areas
-from healthcov.tasks.pipeline.access import step_inputs
+from healthcov.tasks.refresh.step_inputs import step_inputs
 
 
 def areas_file(*rows):

@@ -8,9 +8,9 @@ from healthcov.schemas.errors import SettingsError
 from healthcov.schemas.settings import Settings
 from healthcov.schemas.settings.description import commented_settings
 from healthcov.schemas.settings.loading import parse_settings
-from healthcov.tasks.pipeline.lookup import find_row
-from healthcov.tasks.pipeline.rebuilding import computation_of
-from healthcov.tasks.pipeline.tracing import Tracer, as_rows
+from healthcov.tasks.audit.explain import Tracer, as_rows
+from healthcov.tasks.audit.find_row import find_row
+from healthcov.tasks.audit.rebuilding import computation_of
 
 
 def test_sql_keeps_full_precision_and_text(first_release, healthcov):

@@ -3,10 +3,10 @@ from hypothesis import strategies as st
 
 from healthcov.flows.runs import run_refresh
 from healthcov.schemas.settings import Settings
-from healthcov.tasks.pipeline.access import step_inputs
-from healthcov.tasks.pipeline.computation import StepReport
-from healthcov.tasks.pipeline.registry import all_steps
-from healthcov.tasks.pipeline.request import RefreshRequest
+from healthcov.tasks.refresh.computation import StepReport
+from healthcov.tasks.refresh.request import RefreshRequest
+from healthcov.tasks.refresh.step_inputs import step_inputs
+from healthcov.tasks.refresh.steps import all_steps
 from healthcov.warehouse.connection import scratch_database
 from healthcov.warehouse.diff import compare_releases
 

@@ -32,7 +32,7 @@ def test_imports_run_one_way_and_none_is_for_unix_only(layer):
 
 
 def test_a_step_reads_only_what_earlier_steps_write():
-    from healthcov.tasks.pipeline.registry import all_steps
+    from healthcov.tasks.refresh.steps import all_steps
 
     steps = all_steps()
     assert len({step.name for step in steps}) == len(steps)

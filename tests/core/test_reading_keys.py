@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from healthcov.schemas.settings import Settings
-from healthcov.tasks.pipeline import staging
-from healthcov.tasks.pipeline.registry import all_readers
+from healthcov.tasks.ingest import staging
+from healthcov.tasks.readers.registry import all_readers
 from healthcov.warehouse.sources import Reading, Source, now
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from healthcov.schemas.errors import HealthcovError
 from healthcov.schemas.tables import tables_in
-from healthcov.tasks.pipeline import jobs
+from healthcov.tasks.refresh import step_jobs
 from healthcov.warehouse.files import remove_folder
 
 
@@ -78,7 +78,7 @@ def test_the_gate_holds_a_release_until_it_is_accepted(project, programme, repor
 
 
 def test_one_countrys_fault_does_not_stop_the_others(project, monkeypatch):
-    step_named = jobs.step_named
+    step_named = step_jobs.step_named
 
     def failing_for_uganda(name):
         step = step_named(name)
@@ -87,7 +87,7 @@ def test_one_countrys_fault_does_not_stop_the_others(project, monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setenv("HEALTHCOV_DEBUG", "")
-        patch.setattr(jobs, "step_named", failing_for_uganda)
+        patch.setattr(step_jobs, "step_named", failing_for_uganda)
         remove_folder(project.folder.results)
         assert any("Failed: UGA" in line for line in project.refresh(force=True).summary())
         assert set(project.query("from admin_coverage")["country"]) == {"KEN"}

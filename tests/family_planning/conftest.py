@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import pytest
 
 from healthcov.schemas.tables import TABLES
-from healthcov.tasks.pipeline.access import step_inputs
+from healthcov.tasks.refresh.step_inputs import step_inputs
 
 
 @pytest.fixture(scope="session")
@@ -43,7 +43,7 @@ def tables_of():
 @pytest.fixture(scope="session")
 def run_step():
     """What one step writes, findings included, by table name."""
-    from healthcov.tasks.pipeline.registry import step_named
+    from healthcov.tasks.refresh.steps import step_named
 
     def run(project, name, countries=()):
         step = step_named(name)

@@ -1,6 +1,6 @@
 from healthcov.schemas.tables.core import CHECKS
 from healthcov.schemas.tables.hmis import SERVICE_COUNTS
-from healthcov.tasks.pipeline.access import step_inputs
+from healthcov.tasks.refresh.step_inputs import step_inputs
 
 
 def test_the_faults_of_the_workbook_are_found(workbook_project):

@@ -10,7 +10,7 @@ from healthcov.schemas.settings.hmis import HmisSettings
 from healthcov.schemas.tables.hmis import SERVICE_COUNTS
 from healthcov.tasks.hmis.queries import prepare
 from healthcov.tasks.hmis.task import STEPS, check_and_adjust
-from healthcov.tasks.pipeline.access import step_inputs
+from healthcov.tasks.refresh.step_inputs import step_inputs
 
 MONTHS = [f"{year}-{month:02}" for year in (2021, 2022) for month in range(1, 13)]
 USUAL = [100, 110, 90] * 8

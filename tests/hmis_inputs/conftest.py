@@ -9,9 +9,9 @@ from healthcov.schemas.settings.loading import parse_settings
 from healthcov.schemas.tables.core import AREAS, CHECKS
 from healthcov.schemas.tables.hmis_inputs import HMIS_POPULATION, HMIS_REPORTING, HMIS_SERIES
 from healthcov.tasks.hmis.series.task import STEPS
-from healthcov.tasks.pipeline.access import step_inputs
 from healthcov.tasks.readers.contract import SourceFile
 from healthcov.tasks.readers.hmis import READERS
+from healthcov.tasks.refresh.step_inputs import step_inputs
 
 
 @pytest.fixture(scope="session")

@@ -6,11 +6,11 @@ import pytest
 
 from healthcov.schemas.settings.population import PopulationSettings
 from healthcov.schemas.tables.population_inputs import CENSUS, PROGRAMME, WPP
-from healthcov.tasks.pipeline.access import step_inputs
 from healthcov.tasks.population.assess.checklist import assess_targets
 from healthcov.tasks.population.census import persons
 from healthcov.tasks.population.improve.targets import estimate_targets
 from healthcov.tasks.population.inputs import PopulationInputs
+from healthcov.tasks.refresh.step_inputs import step_inputs
 
 # A check and its subject, then the reference's columns for its statistic and its flag.
 CHECKS = [

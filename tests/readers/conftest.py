@@ -7,8 +7,8 @@ import xlsxwriter
 
 from healthcov.schemas.errors import InputError
 from healthcov.schemas.settings import Settings
-from healthcov.tasks.pipeline.registry import all_readers
 from healthcov.tasks.readers.contract import SourceFile
+from healthcov.tasks.readers.registry import all_readers
 
 
 @dataclass

@@ -4,7 +4,7 @@ import io
 import openpyxl
 import pytest
 
-from healthcov.tasks.pipeline.registry import all_readers
+from healthcov.tasks.readers.registry import all_readers
 from healthcov.tasks.readers.table import PlainReader
 from healthcov.tasks.readers.templates import header_line, write_template
 

@@ -12,10 +12,10 @@ from ...warehouse.formats import FORMAT
 from ...warehouse.releases import RECORD_NAME
 from ...warehouse.sources import now
 from ..common.versions import versions
-from .assembly import failure_findings, sources_used
 from .computation import Computation
-from .registry import all_steps
+from .release_tables import failure_findings, sources_used
 from .request import flattened, settings_as_given, state_digest
+from .steps import all_steps
 
 
 def release_record(computation: Computation, name: str, row_counts: Mapping[str, int]) -> dict[str, Any]:

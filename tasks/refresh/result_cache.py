@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from ...warehouse.files import move_whole, read_json, remove_folder, write_json
-from .jobs import Output
+from .step_jobs import Output
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...warehouse.sources import Source
-from .request import OPERATING_SECTIONS, SECTIONS_BY_SURVEY, flattened
+from ..refresh.request import OPERATING_SECTIONS, SECTIONS_BY_SURVEY, flattened
 
 Record = Mapping[str, Any]
 

@@ -7,10 +7,11 @@ from ...schemas.declaration import Table
 from ...warehouse.folder import ProjectFolder
 from ...warehouse.sources import active_sources
 from ..common.step import StepInputs
-from .computation import Computation, steps_before
-from .jobs import open_inputs, python_strings
+from ..ingest.loaded_sources import open_workspace
+from .computation import Computation
 from .request import RefreshRequest
-from .workspace import open_workspace
+from .step_jobs import open_inputs, python_strings
+from .steps import steps_before
 
 
 @contextmanager

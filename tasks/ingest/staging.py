@@ -18,9 +18,9 @@ from ..common.countries import country_code
 from ..common.failures import as_refusal
 from ..common.versions import code_digest
 from ..readers.contract import Batch, Reader, SourceFile
+from ..readers.registry import all_readers
 from ..readers.table import PlainReader, check_options, near_miss
-from .registry import all_readers
-from .staged_table import StagedTable, write_area_mentions
+from .validation import StagedTable, write_area_mentions
 
 INDEX_NAME = "staged.json"
 
@@ -45,7 +45,8 @@ def reading_keys(sources: Sequence[Source], settings: Settings) -> dict[str, str
         kind: digest_of([reader.settings_used(settings) for reader in all_readers() if reader.kind == kind])
         for kind in kinds
     }
-    code = code_digest("schemas", "tasks/readers", "tasks/pipeline")
+    # Readers take names and rules from the rooms below them, so their own code is not enough.
+    code = code_digest()
 
     def key(source: Source) -> str:
         readings = [[asdict(reading), used[reading.kind]] for reading in source.readings]

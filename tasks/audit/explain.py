@@ -10,10 +10,10 @@ from ...schemas.declaration import Table
 from ...schemas.sql import literal, quoted
 from ...schemas.tables.core import AREAS
 from ...warehouse.connection import one_value
-from ..common.explanation import Evidence, Lookup
-from .computation import Computation, steps_before
-from .jobs import rows_of
-from .registry import explainers_of
+from ..common.explanation import Evidence, Explainer, Lookup
+from ..refresh.computation import Computation
+from ..refresh.step_jobs import rows_of
+from ..refresh.steps import of_each_subject, steps_before
 
 Row = dict[str, Any]
 
@@ -141,6 +141,11 @@ class Tracer:
             yield Origin(
                 source_id, name, sheet, as_ranges([number for number in numbers if number is not None])
             )
+
+
+def explainers_of(table_name: str) -> list[Explainer]:
+    listed = (pair for lineage in of_each_subject("lineage") for pair in lineage.EXPLAINERS.items())
+    return [explain for table, explain in listed if table.name == table_name]
 
 
 def conditions_for(where: Mapping[str, Any]) -> tuple[str, list[Any]]:

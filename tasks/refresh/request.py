@@ -1,4 +1,4 @@
-"""What a refresh is asked to do, and whether a release already answers it. Quick to import."""
+"""What a refresh is asked to do, and the sources and settings that its release rests on. Quick to import."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field

@@ -15,11 +15,10 @@ from ...warehouse.files import digest_of
 from ..common.progress import working
 from ..common.step import Step
 from ..common.versions import versions
-from .jobs import Job, JobResult, Slice, rows_of, run_job
-from .registry import all_steps
+from ..ingest.loaded_sources import Workspace
 from .request import RefreshRequest, settings_as_given, settings_of_country
 from .result_cache import ResultCache
-from .workspace import Workspace
+from .step_jobs import Job, JobResult, Slice, rows_of, run_job
 
 # Runs jobs, each with a scratch folder of its own, and yields their results in order.
 JobRunner = Callable[[Sequence[tuple[Job, Path]]], Iterable[JobResult]]
@@ -218,13 +217,3 @@ class Computation:
             "from area_names group by all"
         ).fetchall():
             self._digests[table_name, country].append(digest)
-
-
-def steps_before(tables: Iterable[Table]) -> list[Step]:
-    """The steps that must run, in order, before these tables can be read."""
-    wanted, needed = {*tables, AREA_NAMES}, []
-    for step in reversed(all_steps()):
-        if wanted & set(step.writes):
-            needed.insert(0, step)
-            wanted |= set(step.reads)
-    return needed

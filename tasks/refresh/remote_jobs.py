@@ -9,7 +9,7 @@ from ...schemas.sql import literal
 from ...schemas.tables import TABLES
 from ...warehouse.connection import connect
 from ..common.versions import versions
-from .jobs import Job, JobResult, Slice, rows_of, run_job
+from .step_jobs import Job, JobResult, Slice, rows_of, run_job
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from ...warehouse.connection import connect, one_value
 from ...warehouse.files import remove_folder
 from ..common.failures import describe_error, stops_the_run
 from ..common.step import StepInputs
-from .registry import step_named
+from .steps import step_named
 
 
 @dataclass(frozen=True)

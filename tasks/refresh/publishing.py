@@ -15,11 +15,13 @@ from ...warehouse.releases import (
 )
 from ..common.progress import working
 from ..report.task import write_report
-from .assembly import fill_release
-from .changes import baselines, reasons_to_hold
+from .changes import baselines
 from .computation import Computation
-from .outcome import RefreshResult, release_of_state
-from .record import file_hashes, release_record
+from .gate import reasons_to_hold
+from .release_record import file_hashes, release_record
+from .release_tables import fill_release
+from .summary import RefreshResult
+from .up_to_date import release_of_state
 
 
 def publish(computation: Computation) -> RefreshResult:

@@ -8,7 +8,7 @@ from ...schemas.declaration import Table
 from ...schemas.errors import HealthcovError, nearest_name
 from ...schemas.sql import quoted
 from ...schemas.tables import TABLES, VIEWS, tables_in
-from .tracing import Row, as_rows
+from .explain import Row, as_rows
 
 VALUES_SHOWN = 12
 

@@ -1,0 +1,1 @@
+"""Answering for a published number: explain, diff and verify."""

@@ -1,0 +1,1 @@
+"""Taking files in: unpacking, reading and validating them, and loading them into the warehouse."""

@@ -1,0 +1,10 @@
+"""Every reader. A new subject's are one more entry here."""
+
+from . import facilities, family_planning, hmis, population, surveys
+from .contract import Reader
+
+SUBJECTS = (population, surveys, facilities, hmis, family_planning)
+
+
+def all_readers() -> tuple[Reader, ...]:
+    return tuple(reader for subject in SUBJECTS for reader in subject.READERS)

@@ -1,0 +1,1 @@
+"""Planning and running the steps, caching their results, and publishing a release."""
