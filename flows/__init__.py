@@ -1,1 +1,1 @@
-"""The Prefect flows, the schedule and the command line."""
+"""The flows and `Project`. Above them is `cli/`, the command line; below them `serve/`."""

@@ -19,7 +19,7 @@ from ..tasks.refresh.computation import JobRunner, run_here
 from ..tasks.refresh.remote_jobs import pack_job, run_parcel, unpack_result
 from ..tasks.refresh.step_jobs import Job, JobResult
 from ..warehouse.folder import ProjectFolder
-from .prefect_server import prepare_for_prefect
+from .serve.server import prepare_for_prefect
 
 SECONDS_TO_CONNECT = 15
 SECONDS_WITHOUT_WORKERS = 60

@@ -6,16 +6,17 @@ from pathlib import Path
 from prefect import flow
 
 from ..schemas.errors import HealthcovError
-from ..tasks.ingest.intake import accept_files
+from ..tasks.ingest.intake import accept_files, check_formats
+from ..tasks.ingest.pulled_files import fetch_answers, forget_answers, readings_of
 from ..tasks.refresh.request import RefreshRequest
 from ..tasks.refresh.summary import RefreshResult
 from ..tasks.refresh.up_to_date import answer_without_computing
 from ..warehouse.folder import ProjectFolder
 from ..warehouse.sources import Reading
-from . import inbox as project_inbox
 from .prefect_tracking import PrefectTracker, leave_summary
 from .runs import load_sources, run_refresh
-from .schedule import note_scheduled_run
+from .serve import inbox as project_inbox
+from .serve.schedule import note_scheduled_run
 
 
 @flow(name="healthcov-ingest", persist_result=False)
@@ -79,11 +80,13 @@ def refresh_flow(
 
 def _pull(folder: ProjectFolder) -> list[str]:
     """What went wrong. A server that is down fails the run, but only after what is here has been refreshed."""
-    from .project import Project
-    from .pulling import pull_dhis2
-
     try:
-        pulled = pull_dhis2(Project(folder.root, use_prefect=False))
+        fetched = fetch_answers(folder, {})
+        check_formats(folder)
+        ingested = accept_files(folder, readings_of(folder, fetched))
+        forget_answers(fetched)
+        if ingested.accepted:
+            load_sources(folder)
     except HealthcovError as error:
         return [f"DHIS2 was not pulled, so the release rests on earlier extracts: {error}"]
-    return [f"Refused DHIS2's answer {refused.error}" for refused in pulled.ingested.refused]
+    return [f"Refused DHIS2's answer {refused.error}" for refused in ingested.refused]

@@ -1,6 +1,5 @@
 """Showing a run on Prefect's page: its tasks with their dependencies, and its summary."""
 
-import textwrap
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -12,9 +11,7 @@ import httpx
 from prefect import get_client, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
-from prefect.client.orchestration import SyncPrefectClient
-from prefect.client.schemas.filters import ArtifactFilter, FlowRunFilter, TaskRunFilter
-from prefect.client.schemas.objects import FlowRun
+from prefect.client.schemas.filters import TaskRunFilter
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.runtime import task_run
@@ -78,17 +75,3 @@ def _wait_for_records() -> None:
             if sum(bool(run.state and run.state.is_final()) for run in runs) == len(ids):
                 return
             time.sleep(0.05)
-
-
-def summary_of_run(client: SyncPrefectClient, run: FlowRun) -> str:
-    """The summaries that a finished run and its subflows left, and why it failed if it did."""
-    below = FlowRunFilter.model_validate({"parent_flow_run_id": {"any_": [run.id]}})
-    ids = [run.id, *(child.id for child in client.read_flow_runs(flow_run_filter=below))]
-    artifacts = client.read_artifacts(
-        artifact_filter=ArtifactFilter.model_validate({"flow_run_id": {"any_": ids}})
-    )
-    summaries = sorted((artifact.key, str(artifact.data)) for artifact in artifacts if artifact.key)
-    lines = [textwrap.dedent(text) for _, text in summaries]
-    if run.state and not run.state.is_completed():
-        lines.append(f"The run ended as {run.state.name}. {(run.state.message or '').partition(chr(10))[0]}")
-    return "\n".join(lines)

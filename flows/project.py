@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..schemas.errors import HealthcovError
-from ..tasks.ingest.intake import IngestResult, accept_files
+from ..tasks.ingest.intake import IngestResult, accept_files, check_formats
 from ..tasks.refresh.request import RefreshRequest
 from ..tasks.refresh.summary import RefreshResult
 from ..tasks.refresh.up_to_date import answer_without_computing
-from ..warehouse.connection import open_read_only, stored_format_is_sound
+from ..warehouse.connection import open_read_only
 from ..warehouse.folder import ProjectFolder
-from ..warehouse.releases import Release, accept_held, find_release, latest_release, list_releases
+from ..warehouse.releases import Release, accept_held, find_release, list_releases
 from ..warehouse.sources import Reading, Source, list_sources, retract_source
-from .prefect_server import PrefectStart
+from .prefect_start import PrefectStart
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -73,9 +73,7 @@ class Project:
         """As `ingest`, with a reading for each file, and with refusals in the result. `on_read` hears of them
         before Prefect is waited for."""
         with self.folder.writing(), PrefectStart(self.folder) as prefect:
-            has_warehouse = stored_format_is_sound(self.folder.warehouse)
-            if latest := latest_release(self.folder):
-                latest.check_format()
+            has_warehouse = check_formats(self.folder)
             result = accept_files(
                 self.folder, files, dry_run, prefect.begin if self.use_prefect and not dry_run else None
             )

@@ -7,8 +7,10 @@ from pathlib import Path
 
 from ...schemas.errors import Fault, InputError
 from ...schemas.settings import Settings
+from ...warehouse.connection import stored_format_is_sound
 from ...warehouse.files import remove_folder, sha256_of
 from ...warehouse.folder import ProjectFolder
+from ...warehouse.releases import latest_release
 from ...warehouse.sources import Reading, Source, add_source, list_sources, now, stored_file
 from ..common.progress import working
 from .unpacking import GivenFile, files_under, unpack
@@ -57,6 +59,14 @@ class IngestResult:
             lines += [f"Ingested {accepted}", *(f"  {note}" for note in accepted.notes)]
         lines += [f"Already ingested, nothing new: {source.file_name}" for source in self.known]
         return lines + [f"Refused {refused.error}" for refused in self.refused]
+
+
+def check_formats(folder: ProjectFolder) -> bool:
+    """Refuses a project that a newer healthcov wrote. Returns whether it has a sound warehouse."""
+    has_warehouse = stored_format_is_sound(folder.warehouse)
+    if latest := latest_release(folder):
+        latest.check_format()
+    return has_warehouse
 
 
 def accept_files(

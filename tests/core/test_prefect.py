@@ -13,7 +13,7 @@ import httpx
 import psutil
 import pytest
 
-from healthcov.flows import inbox, schedule
+from healthcov.flows.serve import inbox, schedule
 from healthcov.schemas.settings.operations import ScheduleSettings
 from healthcov.warehouse.connection import scratch_database
 from healthcov.warehouse.diff import compare_releases

@@ -76,7 +76,7 @@ def test_a_fit_is_repeated_only_when_its_own_inputs_change(real, monkeypatch):
 
 
 def test_validate_command(project_with, capsys):
-    from healthcov.flows.commands.validate import validate
+    from healthcov.flows.cli.commands.validate import validate
     from healthcov.schemas.errors import HealthcovError
 
     surveys = "country,start_date,end_date,women,source,modern,se_modern\n" + "\n".join(

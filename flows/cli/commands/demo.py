@@ -5,8 +5,10 @@ from typing import Annotated
 
 import typer
 
-from ...schemas.errors import HealthcovError
-from .common import ProjectOption, leading_project, say, working
+from ....schemas.errors import HealthcovError
+from ....tasks.common.progress import working
+from ..options import ProjectOption, leading_project
+from ..output import say
 
 DEFAULT_FOLDER = Path("healthcov-demo")
 MARK_NAME = "demo"
@@ -23,9 +25,9 @@ def demo(
     project: ProjectOption = None,
 ) -> None:
     """Make a synthetic country with every kind of input, and refresh it."""
-    from ...tasks.demo import write_demo
-    from ...warehouse.folder import ProjectFolder
-    from ..project import Project
+    from ....tasks.demo import write_demo
+    from ....warehouse.folder import ProjectFolder
+    from ...project import Project
     from .ingest import report_files
 
     root = folder or project or next(iter(leading_project), DEFAULT_FOLDER)

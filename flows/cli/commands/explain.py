@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ...warehouse.releases import find_release
-from .common import ProjectOption, ReleaseOption, open_folder, parse_pairs
-from .output import cell_for_people
+from ....warehouse.releases import find_release
+from ..options import ProjectOption, ReleaseOption, open_folder, parse_pairs
+from ..output import cell_for_people
 
 if TYPE_CHECKING:
-    from ...tasks.audit.explain import Trace
+    from ....tasks.audit.explain import Trace
 
 UNSHOWN = {"country", "area_level", "source_id", "source_sheet", "sequence", "geometry"}
 
@@ -31,10 +31,10 @@ def explain(
     Unless told otherwise, it takes the nation, all subgroups and the preferred method.
     """
     where = parse_pairs(pairs or [], "KEY=VALUE")
-    from ...tasks.audit.explain import Tracer
-    from ...tasks.audit.find_row import find_row
-    from ...tasks.audit.rebuilding import computation_of
-    from ...warehouse.connection import open_read_only
+    from ....tasks.audit.explain import Tracer
+    from ....tasks.audit.find_row import find_row
+    from ....tasks.audit.rebuilding import computation_of
+    from ....warehouse.connection import open_read_only
 
     folder = open_folder(project)
     found = find_release(folder, release)

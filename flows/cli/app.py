@@ -1,4 +1,7 @@
-"""The command line. Commands import what is slow only when they run, so that `sql` and `--help` are quick."""
+"""From arguments to a command, and from an error to plain words.
+
+Commands import what is slow only when they run, so that `sql` and `--help` are quick.
+"""
 
 import errno
 import gc
@@ -10,9 +13,10 @@ from typing import Annotated
 
 import typer
 
-from ..schemas.errors import HealthcovError, shows_traceback
-from ..tasks.common.progress import show_progress_with
-from .commands import common
+from ...schemas.errors import HealthcovError, shows_traceback
+from ...tasks.common.progress import show_progress_with
+from .options import ProjectOption, leading_project
+from .output import progress_line, say
 
 # Each is a module of `commands`, with a function of its name or, for a group, an `app`.
 COMMANDS = (
@@ -46,13 +50,13 @@ def main() -> None:
     logger = logging.getLogger("healthcov")
     logger.addHandler(_Messages())
     logger.propagate = False
-    show_progress_with(common.progress_line)
+    show_progress_with(progress_line)
     try:
         build_app()(args=_with_dask_default(sys.argv[1:]), prog_name="healthcov")
     except Exception as error:
         if shows_traceback(error):
             raise
-        common.say(f"Error: {in_plain_words(error)}")
+        say(f"Error: {in_plain_words(error)}")
         sys.exit(1)
     finally:
         # Nor need Python look through every object again as it ends.
@@ -82,14 +86,14 @@ def in_plain_words(error: Exception) -> str:
 
 def _show_version(is_asked: bool) -> None:
     if is_asked:
-        from ..tasks.common.versions import installed_version
+        from ...tasks.common.versions import installed_version
 
         print(f"healthcov {installed_version('healthcov')}")
         raise typer.Exit
 
 
 def _options(
-    project: common.ProjectOption = None,
+    project: ProjectOption = None,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
@@ -98,7 +102,7 @@ def _options(
 
     Start with `healthcov demo`.
     """
-    common.leading_project[:] = [project] if project else []
+    leading_project[:] = [project] if project else []
 
 
 def _with_dask_default(arguments: list[str]) -> list[str]:
@@ -119,8 +123,4 @@ def _prepare_streams() -> None:
 
 class _Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        common.say(record.getMessage())
-
-
-if __name__ == "__main__":
-    main()
+        say(record.getMessage())

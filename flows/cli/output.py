@@ -1,10 +1,12 @@
-"""Rows on standard output: a table for people, or CSV or JSON for programs."""
+"""What a command prints: rows as a table, CSV or JSON, and messages and progress apart from them."""
 
 import csv
 import json
 import math
 import sys
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
 from enum import StrEnum
 from itertools import islice
@@ -93,3 +95,29 @@ def _json_value(value: object) -> object:
 
 def _is_number(value: object) -> bool:
     return isinstance(value, int | float | Decimal) and not isinstance(value, bool)
+
+
+def say(text: str) -> None:
+    """A message for the person, apart from the results."""
+    print(text, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress_line(text: str) -> Iterator[None]:
+    """A line for each piece of work. On a terminal it counts the seconds, and goes when the work is done."""
+    if not sys.stderr.isatty():
+        say(f"{text} ...")
+        yield
+        return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    started = time.monotonic()
+    with Live(
+        console=Console(stderr=True),
+        get_renderable=lambda: Text(f"{text} ... {time.monotonic() - started:.0f} s"),
+        transient=True,
+        redirect_stdout=False,
+    ):
+        yield

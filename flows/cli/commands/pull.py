@@ -4,11 +4,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .common import ProjectOption, leading_project, project_path, say
+from ..options import ProjectOption, leading_project, project_path
+from ..output import say
 
 if TYPE_CHECKING:
-    from ...tasks.dhis2.fetch import Fetched
-    from ...tasks.ingest.intake import IngestResult
+    from ....tasks.dhis2.fetch import Fetched
+    from ....tasks.ingest.intake import IngestResult
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
 
@@ -40,8 +41,8 @@ def dhis2(
     The login comes from the environment: DHIS2_TOKEN, or DHIS2_USERNAME and DHIS2_PASSWORD. After a break,
     run it again and it goes on where it stopped.
     """
-    from ..project import Project
-    from ..pulling import pull_dhis2
+    from ...project import Project
+    from ...pulling import pull_dhis2
 
     given = {"url": url, "country": country, "elements": elements, "levels": levels}
     given |= {"first_month": first_month, "last_month": last_month}

@@ -7,10 +7,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..tasks.ingest.intake import Refused
-from ..tasks.ingest.unpacking import is_clutter
-from ..warehouse.folder import ProjectFolder
-from ..warehouse.sources import Reading
+from ...tasks.ingest.intake import Refused
+from ...tasks.ingest.unpacking import is_clutter
+from ...warehouse.folder import ProjectFolder
+from ...warehouse.sources import Reading
 
 REJECTED, INGESTED = "rejected", "ingested"
 # What browsers and copying programs call a file until it is whole.
@@ -66,8 +66,8 @@ def wait_until_settled(folder: ProjectFolder) -> list[Arrival]:
 
 def reading_from_path(folder: ProjectFolder, path: Path) -> Reading:
     """inbox/KEN/2024/facility/x.dta is read as with --country KEN --year 2024 --kind facility."""
-    from ..tasks.common.countries import country_code
-    from ..tasks.readers.registry import all_readers
+    from ...tasks.common.countries import country_code
+    from ...tasks.readers.registry import all_readers
 
     kinds, settings = {reader.kind for reader in all_readers()}, folder.settings()
     kind = country = year = None

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from .common import ProjectOption, project_path, say
+from ..options import ProjectOption, project_path
+from ..output import say
 
 
 def init(
@@ -13,7 +14,7 @@ def init(
     project: ProjectOption = None,
 ) -> None:
     """Make a project folder with commented settings."""
-    from ..project import Project
+    from ...project import Project
 
     root = folder or project_path(project)
     existed = (root / "healthcov.toml").exists()

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from ...schemas.errors import HealthcovError, nearest_name
-from .common import ProjectOption, say
+from ....schemas.errors import HealthcovError, nearest_name
+from ..options import ProjectOption
+from ..output import say
 
 
 def template(
@@ -26,9 +27,9 @@ def template(
     project: ProjectOption = None,
 ) -> None:
     """Write an empty input file with its columns."""
-    from ...tasks.readers.registry import all_readers
-    from ...tasks.readers.table import Layout, PlainReader
-    from ...tasks.readers.templates import header_line, need_of, write_template
+    from ....tasks.readers.registry import all_readers
+    from ....tasks.readers.table import Layout, PlainReader
+    from ....tasks.readers.templates import header_line, need_of, write_template
 
     layouts: dict[str, Layout] = {}
     for reader in all_readers():

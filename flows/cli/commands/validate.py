@@ -4,8 +4,10 @@ from typing import Annotated
 
 import typer
 
-from ...schemas.errors import HealthcovError
-from .common import Format, FormatOption, ProjectOption, open_folder, say, show_rows, working
+from ....schemas.errors import HealthcovError
+from ....tasks.common.progress import working
+from ..options import FormatOption, ProjectOption, open_folder
+from ..output import Format, say, show_rows
 
 
 def validate(
@@ -25,10 +27,10 @@ def validate(
     """Leave out each country's last survey, and see how well it is foretold, with and without EMUs."""
     import pandas as pd
 
-    from ...tasks.common.countries import country_code
-    from ...tasks.family_planning.task import MODEL_INPUTS, model_inputs_of
-    from ...tasks.family_planning.validation import leave_last_out, summarise_errors
-    from ...tasks.refresh.step_inputs import step_inputs
+    from ....tasks.common.countries import country_code
+    from ....tasks.family_planning.task import MODEL_INPUTS, model_inputs_of
+    from ....tasks.family_planning.validation import leave_last_out, summarise_errors
+    from ....tasks.refresh.step_inputs import step_inputs
 
     folder = open_folder(project)
     settings = folder.settings()

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .common import ProjectOption, parse_pairs, project_path, say, show_rows
+from ..options import ProjectOption, parse_pairs, project_path
+from ..output import say, show_rows
 
 if TYPE_CHECKING:
-    from ...tasks.ingest.intake import IngestResult
+    from ....tasks.ingest.intake import IngestResult
 
 
 def ingest(
@@ -33,8 +34,8 @@ def ingest(
     ] = False,
 ) -> None:
     """Recognise, validate and load files, each whole or not at all."""
-    from ...warehouse.sources import Reading
-    from ..project import Project
+    from ....warehouse.sources import Reading
+    from ...project import Project
 
     reading = Reading(kind and kind.lower(), country, year, parse_pairs(options or [], "--set"))
     ingested, refreshed = Project(project_path(project)).take_in(

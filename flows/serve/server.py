@@ -1,23 +1,16 @@
 """Finding a Prefect server, or starting one that needs no setup and no network and sends no telemetry."""
 
-import gc
-import logging
 import os
 import subprocess
 import sys
-from contextlib import ExitStack, suppress
-from importlib import import_module
+from contextlib import suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from ..schemas.errors import HealthcovError
-from ..tasks.common.progress import working
-from ..warehouse.files import remove_folder
-from ..warehouse.folder import ProjectFolder
-from ..warehouse.sources import active_sources
-
-log = logging.getLogger("healthcov")
+from ...schemas.errors import HealthcovError
+from ...warehouse.files import remove_folder
+from ...warehouse.folder import ProjectFolder
 
 SILENT_AND_PRIVATE = {
     "DO_NOT_TRACK": "1",
@@ -91,7 +84,7 @@ class LocalServer:
         }
         with (self._home / "server.log").open("wb") as errors:
             return subprocess.Popen(
-                [sys.executable, "-P", "-m", f"{__package__}.prefect_process", *self._arguments],
+                [sys.executable, "-P", "-m", f"{__package__}.server_process", *self._arguments],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=errors,
@@ -134,62 +127,3 @@ def answers(api_url: str) -> bool:
         return httpx.get(f"{api_url.rstrip('/')}/health", timeout=10).status_code in (200, 401, 403)
     except (httpx.HTTPError, httpx.InvalidURL):
         return False
-
-
-class PrefectStart(ExitStack):
-    """Prefect for one command. `begin` lets the server start while the command goes on reading files."""
-
-    def __init__(self, folder: ProjectFolder) -> None:
-        super().__init__()
-        self._folder = folder
-        self._url: str | None = None
-        self._server: LocalServer | None = None
-
-    def begin(self) -> None:
-        if self._url or self._server:
-            return
-        prepare_for_prefect(self._folder)
-        url = running_server_url(self._folder)
-        if url and answers(url):
-            self._url = url
-            return
-        if url:
-            log.warning("The Prefect server in PREFECT_API_URL does not answer. Using this project's own.")
-        self._server = LocalServer(self._folder)
-        self.callback(self._server.stop)
-
-    def wait(self, will_refresh: bool) -> bool:
-        """True, and flows called from now on are recorded. False if no server starts: the work can do without."""
-        with working("Starting Prefect"):
-            self.begin()
-            _import_flows(self._folder, will_refresh)
-            try:
-                url = self._server.api_url() if self._server else self._url
-            except HealthcovError as error:
-                log.warning("%s Going on without it.", error)
-                return False
-        from .prefect_tracking import recorded_at
-
-        assert url is not None
-        self.enter_context(recorded_at(url))
-        return True
-
-
-def _import_flows(folder: ProjectFolder, will_refresh: bool) -> None:
-    """While the server starts on another core."""
-    collects = gc.isenabled()
-    gc.disable()
-    try:
-        import_module(".prefect_flows", __package__)
-        from ..tasks.family_planning.task import import_model_if_likely
-        from ..tasks.readers.registry import all_readers
-        from ..tasks.refresh.steps import all_steps
-
-        all_readers()
-        all_steps()
-        if will_refresh:
-            kinds = {reading.kind for source in active_sources(folder) for reading in source.readings}
-            import_model_if_likely(kinds, folder.settings().family_planning)
-    finally:
-        if collects:
-            gc.enable()

@@ -3,12 +3,12 @@
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
-from ..schemas.errors import SettingsError
-from ..schemas.settings.operations import ScheduleSettings
-from ..warehouse.files import write_whole
-from ..warehouse.folder import ProjectFolder
-from ..warehouse.releases import latest_release
-from ..warehouse.sources import now
+from ...schemas.errors import SettingsError
+from ...schemas.settings.operations import ScheduleSettings
+from ...warehouse.files import write_whole
+from ...warehouse.folder import ProjectFolder
+from ...warehouse.releases import latest_release
+from ...warehouse.sources import now
 
 MARK_NAME = "last-scheduled-run"
 

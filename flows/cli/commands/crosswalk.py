@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from .common import ProjectOption, open_folder, say
+from ..options import ProjectOption, open_folder
+from ..output import say
 
 
 def crosswalk(
@@ -16,8 +17,8 @@ def crosswalk(
     """Draft the settings that link a household survey with a facility survey, from the files' labels."""
     folder = open_folder(project)
 
-    from ...tasks.effective_coverage.crosswalk.draft import TABLES, draft_crosswalk
-    from ...tasks.refresh.step_inputs import step_inputs
+    from ....tasks.effective_coverage.crosswalk.draft import TABLES, draft_crosswalk
+    from ....tasks.refresh.step_inputs import step_inputs
 
     with step_inputs(folder, TABLES, [code.upper() for code in country or ()], uses_records=True) as inputs:
         draft = draft_crosswalk(inputs)

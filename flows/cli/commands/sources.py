@@ -4,8 +4,9 @@ from typing import Annotated
 
 import typer
 
-from ...warehouse.sources import list_sources, retract_source
-from .common import Format, FormatOption, ProjectOption, open_folder, say, show_rows
+from ....warehouse.sources import list_sources, retract_source
+from ..options import FormatOption, ProjectOption, open_folder
+from ..output import Format, say, show_rows
 
 COLUMNS = ("source_id", "kind", "countries", "row_count", "ingested_at", "status", "file_name")
 

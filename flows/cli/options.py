@@ -1,28 +1,12 @@
-"""What the commands share: the project option, messages, progress and rows of output."""
+"""The options that several commands take, and the project that they name."""
 
-import sys
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ...tasks.common.progress import working
 from ...warehouse.folder import ProjectFolder
-from .output import Format, show_rows
-
-__all__ = [
-    "Format",
-    "FormatOption",
-    "ProjectOption",
-    "ReleaseOption",
-    "open_folder",
-    "say",
-    "show_rows",
-    "working",
-]
+from .output import Format
 
 ProjectOption = Annotated[
     Path | None,
@@ -57,29 +41,3 @@ def parse_pairs(pairs: list[str], name: str) -> dict[str, str]:
         if parsed.setdefault(key.strip(), value) != value:
             raise typer.BadParameter(f"{key!r} is given twice", param_hint=name)
     return parsed
-
-
-def say(text: str) -> None:
-    """A message for the person, apart from the results."""
-    print(text, file=sys.stderr, flush=True)
-
-
-@contextmanager
-def progress_line(text: str) -> Iterator[None]:
-    """A line for each piece of work. On a terminal it counts the seconds, and goes when the work is done."""
-    if not sys.stderr.isatty():
-        say(f"{text} ...")
-        yield
-        return
-    from rich.console import Console
-    from rich.live import Live
-    from rich.text import Text
-
-    started = time.monotonic()
-    with Live(
-        console=Console(stderr=True),
-        get_renderable=lambda: Text(f"{text} ... {time.monotonic() - started:.0f} s"),
-        transient=True,
-        redirect_stdout=False,
-    ):
-        yield

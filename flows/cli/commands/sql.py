@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...schemas.errors import HealthcovError
-from ...warehouse.releases import find_release
-from .common import Format, FormatOption, ProjectOption, ReleaseOption, open_folder, say, show_rows
+from ....schemas.errors import HealthcovError
+from ....warehouse.releases import find_release
+from ..options import FormatOption, ProjectOption, ReleaseOption, open_folder
+from ..output import Format, say, show_rows
 
 if TYPE_CHECKING:
     import duckdb
@@ -24,7 +25,7 @@ def sql(
     format: FormatOption = Format.table,
 ) -> None:
     """Query a release. Nothing can be changed."""
-    from ...warehouse.connection import open_read_only
+    from ....warehouse.connection import open_read_only
 
     found = find_release(open_folder(project), release)
     found.check_format()

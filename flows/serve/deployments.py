@@ -2,23 +2,26 @@
 
 import asyncio
 import logging
-import os
 import signal
+import textwrap
 import threading
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
 from datetime import UTC, datetime
+from typing import Any
 from uuid import UUID
 
-from filelock import Timeout
+from prefect import Flow, get_client
+from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas.filters import ArtifactFilter, FlowRunFilter
+from prefect.client.schemas.objects import FlowRun
+from prefect.runner import Runner
+from prefect.schedules import Cron
+from prefect.types.entrypoint import EntrypointType
 
-from ..schemas.errors import HealthcovError
-from ..tasks.common.progress import working
-from ..warehouse.files import digest_of, write_whole
-from ..warehouse.folder import ProjectFolder
+from ...warehouse.folder import ProjectFolder
 from . import inbox
-from .prefect_server import LocalServer, answers, prepare_for_prefect, served_url_file, serving_lock
+from .lifetime import Served
 from .schedule import missed_run, next_due
 
 log = logging.getLogger("healthcov")
@@ -27,49 +30,14 @@ LOOK_SECONDS = 1
 RETRY_SECONDS = 900
 
 
-def serve_project(folder: ProjectFolder, port: int, say: Callable[[str], None]) -> None:
+def run_deployments(
+    folder: ProjectFolder,
+    served: Served,
+    ingest_flow: Flow[..., Any],
+    refresh_flow: Flow[..., Any],
+    say: Callable[[str], None],
+) -> None:
     """Returns when the process is told to stop."""
-    folder.settings()
-    folder.inbox.mkdir(exist_ok=True)
-    prepare_for_prefect(folder)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with suppress(KeyboardInterrupt), ExitStack() as stack:
-        try:
-            stack.enter_context(serving_lock(folder).acquire(timeout=1))
-        except Timeout:
-            raise HealthcovError("Another `healthcov serve` is running for this project.") from None
-        served_url_file(folder).unlink(missing_ok=True)
-        shared_url = os.environ.get("PREFECT_API_URL")
-        if shared_url and not answers(shared_url):
-            raise HealthcovError(
-                "The Prefect server in PREFECT_API_URL does not answer. Start it, or unset that."
-            )
-        with working("Starting Prefect"):
-            url = shared_url or _start_own_server(folder, port, stack)
-        os.environ["PREFECT_API_URL"] = url
-        # Deployments of several projects may meet on a shared server.
-        suffix = f"-{digest_of(str(folder.root))[:6]}" if shared_url else ""
-        _run_deployments(folder, url, suffix, say)
-    say("Stopped.")
-
-
-def _start_own_server(folder: ProjectFolder, port: int, stack: ExitStack) -> str:
-    # No other command's server may have Prefect's records open meanwhile.
-    with folder.writing():
-        server = LocalServer(folder, port, with_page=True)
-        stack.callback(server.stop)
-        url = server.api_url()
-        write_whole(served_url_file(folder), url)
-    stack.callback(served_url_file(folder).unlink, missing_ok=True)
-    return url
-
-
-def _run_deployments(folder: ProjectFolder, url: str, suffix: str, say: Callable[[str], None]) -> None:
-    from prefect.runner import Runner
-    from prefect.schedules import Cron
-    from prefect.types.entrypoint import EntrypointType
-
-    from .prefect_flows import ingest_flow, refresh_flow
 
     schedule = folder.settings().schedule
     due = next_due(schedule, datetime.now(UTC))
@@ -77,7 +45,7 @@ def _run_deployments(folder: ProjectFolder, url: str, suffix: str, say: Callable
     common = {"project": str(folder.root)}
     refresh_id = runner.add_flow(
         refresh_flow,
-        f"annual{suffix}",
+        f"annual{served.suffix}",
         schedule=Cron(schedule.cron, timezone=schedule.timezone),
         parameters=common | {"scheduled": True},
         paused=False,
@@ -85,13 +53,13 @@ def _run_deployments(folder: ProjectFolder, url: str, suffix: str, say: Callable
     )
     ingest_id = runner.add_flow(
         ingest_flow,
-        f"inbox{suffix}",
+        f"inbox{served.suffix}",
         parameters=common | {"inbox": True, "refresh": True},
         paused=False,
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
     assert isinstance(refresh_id, UUID) and isinstance(ingest_id, UUID)
-    say(f"Prefect's page: {url.removesuffix('/').removesuffix('/api')}")
+    say(f"Prefect's page: {served.api_url.removesuffix('/').removesuffix('/api')}")
     say(f"Next scheduled refresh: {due:%Y-%m-%d %H:%M} {schedule.timezone}")
     say(f"Watching {folder.inbox}. Stop with Ctrl-C.")
     watcher = _Watcher(folder, refresh_id, ingest_id, say)
@@ -141,9 +109,6 @@ class _Watcher:
             self._tried, self._tried_at = (waiting, settings), time.monotonic()
 
     def _run(self, deployment_id: UUID, name: str) -> None:
-        from prefect import get_client
-
-        from .prefect_tracking import summary_of_run
 
         with get_client(sync_client=True) as client:
             run = client.create_flow_run_from_deployment(
@@ -152,4 +117,18 @@ class _Watcher:
             while not (run.state and run.state.is_final()):
                 time.sleep(LOOK_SECONDS)
                 run = client.read_flow_run(run.id)
-            self.say(summary_of_run(client, run))
+            self.say(_summary_of_run(client, run))
+
+
+def _summary_of_run(client: SyncPrefectClient, run: FlowRun) -> str:
+    """The summaries that a finished run and its subflows left, and why it failed if it did."""
+    below = FlowRunFilter.model_validate({"parent_flow_run_id": {"any_": [run.id]}})
+    ids = [run.id, *(child.id for child in client.read_flow_runs(flow_run_filter=below))]
+    artifacts = client.read_artifacts(
+        artifact_filter=ArtifactFilter.model_validate({"flow_run_id": {"any_": ids}})
+    )
+    summaries = sorted((artifact.key, str(artifact.data)) for artifact in artifacts if artifact.key)
+    lines = [textwrap.dedent(text) for _, text in summaries]
+    if run.state and not run.state.is_completed():
+        lines.append(f"The run ended as {run.state.name}. {(run.state.message or '').partition(chr(10))[0]}")
+    return "\n".join(lines)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from .common import ProjectOption, project_path
+from ..options import ProjectOption, project_path
 
 
 def refresh(
@@ -22,6 +22,6 @@ def refresh(
     force: Annotated[bool, typer.Option("--force", help="Compute everything anew, and publish.")] = False,
 ) -> None:
     """Check, estimate and publish a release."""
-    from ..project import Project
+    from ...project import Project
 
     print("\n".join(Project(project_path(project)).refresh(countries or (), force, dask).summary()))

@@ -6,9 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
-from ...schemas.errors import HealthcovError, nearest_name
-from ...warehouse.releases import find_release
-from .common import Format, FormatOption, ProjectOption, open_folder, say, show_rows
+from ....schemas.errors import HealthcovError, nearest_name
+from ....warehouse.releases import find_release
+from ..options import FormatOption, ProjectOption, open_folder
+from ..output import Format, say, show_rows
 
 COLUMNS = (
     "table_name",
@@ -36,9 +37,9 @@ def diff(
     format: FormatOption = Format.table,
 ) -> None:
     """Show what changed between two releases, the largest changes first, and through which input."""
-    from ...tasks.audit.diff_causes import causes_between
-    from ...warehouse.connection import scratch_database
-    from ...warehouse.diff import compare_releases, largest_first
+    from ....tasks.audit.diff_causes import causes_between
+    from ....warehouse.connection import scratch_database
+    from ....warehouse.diff import compare_releases, largest_first
 
     folder = open_folder(project)
     old, new = find_release(folder, first), find_release(folder, second)

@@ -1,7 +1,8 @@
 """`healthcov releases`."""
 
-from ...warehouse.releases import held_release, list_releases
-from .common import Format, FormatOption, ProjectOption, open_folder, show_rows
+from ....warehouse.releases import held_release, list_releases
+from ..options import FormatOption, ProjectOption, open_folder
+from ..output import Format, show_rows
 
 COLUMNS = ("release", "created_at", "status", "countries", "sources", "rows")
 

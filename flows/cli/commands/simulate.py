@@ -7,8 +7,10 @@ from typing import Annotated
 
 import typer
 
-from ...warehouse.files import write_whole
-from .common import Format, FormatOption, ProjectOption, project_path, say, show_rows, working
+from ....tasks.common.progress import working
+from ....warehouse.files import write_whole
+from ..options import FormatOption, ProjectOption, project_path
+from ..output import Format, say, show_rows
 
 MOST_SAMPLED = 5000
 
@@ -52,10 +54,10 @@ def simulate(
 
     import pandas as pd
 
-    from ...tasks.effective_coverage.simulation.clustered import clustered_study, scenarios
-    from ...tasks.effective_coverage.simulation.grid import SIZES, grid_study
-    from ...tasks.effective_coverage.simulation.summary import summarise
-    from ...tasks.report import simulation_maps as heat_maps
+    from ....tasks.effective_coverage.simulation.clustered import clustered_study, scenarios
+    from ....tasks.effective_coverage.simulation.grid import SIZES, grid_study
+    from ....tasks.effective_coverage.simulation.summary import summarise
+    from ....tasks.report import simulation_maps as heat_maps
 
     parts = []
     if clustered:

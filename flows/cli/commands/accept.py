@@ -1,7 +1,7 @@
 """`healthcov accept`."""
 
-from ...warehouse.releases import accept_held
-from .common import ProjectOption, open_folder
+from ....warehouse.releases import accept_held
+from ..options import ProjectOption, open_folder
 
 
 def accept(project: ProjectOption = None) -> None:

@@ -1,0 +1,1 @@
+"""Running unattended: Prefect's server, the schedule, the inbox and the deployments that watch them."""
