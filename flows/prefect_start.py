@@ -60,10 +60,8 @@ def _import_flows(folder: ProjectFolder, will_refresh: bool) -> None:
     try:
         import_module(".prefect_flows", __package__)
         from ..tasks.family_planning.task import import_model_if_likely
-        from ..tasks.readers.registry import all_readers
         from ..tasks.refresh.steps import all_steps
 
-        all_readers()
         all_steps()
         if will_refresh:
             kinds = {reading.kind for source in active_sources(folder) for reading in source.readings}

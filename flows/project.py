@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..schemas.errors import HealthcovError
+from ..schemas.settings.description import commented_settings
+from ..tasks.common.countries import country_code
 from ..tasks.ingest.intake import IngestResult, accept_files, check_formats
 from ..tasks.refresh.request import RefreshRequest
 from ..tasks.refresh.summary import RefreshResult
@@ -35,8 +37,6 @@ class Project:
     @classmethod
     def create(cls, root: PathLike, use_prefect: bool | None = None) -> "Project":
         """Make a project folder with commented settings. Whatever is already there is kept."""
-        from ..schemas.settings.description import commented_settings
-
         folder = ProjectFolder(Path(root).expanduser())
         folder.inbox.mkdir(parents=True, exist_ok=True)
         if not folder.settings_file.exists():
@@ -135,8 +135,6 @@ class Project:
         for text in [countries] if isinstance(countries, str) else countries:
             code = text.upper()
             if code not in known:
-                from ..tasks.common.countries import country_code
-
                 code = country_code(text, self.folder.settings())
             if code is None:
                 raise HealthcovError(f"{text!r} is not a known country. Give its ISO3 code, such as KEN.")

@@ -9,11 +9,13 @@ from typing import Protocol, TypeVar
 
 from ..tasks.ingest.loaded_sources import Workspace, open_workspace
 from ..tasks.refresh.computation import Computation, run_here
+from ..tasks.refresh.publishing import publish
 from ..tasks.refresh.request import RefreshRequest
 from ..tasks.refresh.steps import all_steps, dependencies
 from ..tasks.refresh.summary import RefreshResult
 from ..warehouse.folder import ProjectFolder
 from ..warehouse.sources import Source, active_sources
+from .dask_jobs import dask_workers
 
 Result = TypeVar("Result")
 
@@ -42,9 +44,6 @@ def load_sources(
 
 
 def run_refresh(folder: ProjectFolder, request: RefreshRequest, track: Tracker = untracked) -> RefreshResult:
-    from ..tasks.refresh.publishing import publish
-    from .dask_jobs import dask_workers
-
     with (
         folder.writing(),
         open_workspace(folder, active_sources(folder), folder.settings(), "refresh") as workspace,

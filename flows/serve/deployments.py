@@ -38,7 +38,6 @@ def run_deployments(
     say: Callable[[str], None],
 ) -> None:
     """Returns when the process is told to stop."""
-
     schedule = folder.settings().schedule
     due = next_due(schedule, datetime.now(UTC))
     runner = Runner(name="healthcov", limit=1, query_seconds=2, prefetch_seconds=0)
@@ -109,7 +108,6 @@ class _Watcher:
             self._tried, self._tried_at = (waiting, settings), time.monotonic()
 
     def _run(self, deployment_id: UUID, name: str) -> None:
-
         with get_client(sync_client=True) as client:
             run = client.create_flow_run_from_deployment(
                 deployment_id, name=f"{name} {datetime.now():%Y-%m-%d %H:%M}"

@@ -7,6 +7,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+import psutil
+
+from ...tasks.common.countries import country_code
 from ...tasks.ingest.intake import Refused
 from ...tasks.ingest.unpacking import is_clutter
 from ...warehouse.folder import ProjectFolder
@@ -66,7 +69,6 @@ def wait_until_settled(folder: ProjectFolder) -> list[Arrival]:
 
 def reading_from_path(folder: ProjectFolder, path: Path) -> Reading:
     """inbox/KEN/2024/facility/x.dta is read as with --country KEN --year 2024 --kind facility."""
-    from ...tasks.common.countries import country_code
     from ...tasks.readers.registry import all_readers
 
     kinds, settings = {reader.kind for reader in all_readers()}, folder.settings()
@@ -111,8 +113,6 @@ def _free_place(folder: ProjectFolder, subfolder: str, path: Path) -> Path:
 
 def _is_any_being_written(paths: set[Path]) -> bool:
     """A copy over a bad line can stall for longer than the quiet time."""
-    import psutil
-
     if psutil.WINDOWS:
         return not all(map(_opens, paths))
     names = {str(path.resolve()) for path in paths}

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any
 
+import pycountry
+
 from ..common.countries import country_code
 from .listing import Row
 from .names import name_key
@@ -39,8 +41,6 @@ def is_list_of_regions(rows: Sequence[Row]) -> bool:
 
 @cache
 def _official_regions(country: str) -> set[str]:
-    import pycountry
-
     known = pycountry.countries.get(alpha_3=country)
     regions: Any = known and pycountry.subdivisions.get(country_code=known.alpha_2)
     return {name_key(region.name) for region in regions or ()}

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import product
 
+import nepali_datetime
+
 # Gregorian months, counted from year 0, to add to a calendar's own: Meskerem 2015 starts in September
 # 2022, Baisakh 2079 in April 2022.
 MONTH_OFFSETS = {"gregorian": 0, "ethiopian": 7 * 12 + 8, "nepali": -57 * 12 + 3}
@@ -81,8 +83,6 @@ def _day_span(middle: date, length: int, fraction: str, calendar: str) -> Span:
 
 def _gregorian_day(year: int, month: int, day: int, calendar: str) -> date:
     if calendar == "nepali":
-        import nepali_datetime
-
         return nepali_datetime.date(year, month, day).to_datetime_date()
     if calendar == "ethiopian":
         result = _ethiopian_new_year(year) + timedelta(days=(month - 1) * DAYS_IN_ETHIOPIAN_MONTH + day - 1)
@@ -95,8 +95,6 @@ def _gregorian_day(year: int, month: int, day: int, calendar: str) -> date:
 def _month_holding(day: date, calendar: str) -> int:
     year, month = day.year, day.month
     if calendar == "nepali":
-        import nepali_datetime
-
         local = nepali_datetime.date.from_datetime_date(day)
         year, month = local.year, local.month
     elif calendar == "ethiopian":

@@ -5,6 +5,8 @@ import re
 from difflib import get_close_matches
 from functools import cache
 
+import pycountry
+
 from ...schemas.settings import Settings
 from .text import fold, words_of
 
@@ -88,8 +90,6 @@ def _name_key(name: str) -> str:
 
 @cache
 def _iso_entries() -> list[dict[str, str]]:
-    import pycountry
-
     return [dict(country) for country in pycountry.countries]  # pyright: ignore
 
 
@@ -107,8 +107,6 @@ def _english_names() -> dict[str, str]:
 
 @cache
 def _by_name() -> dict[str, str]:
-    import pycountry
-
     french = gettext.translation("iso3166-1", pycountry.LOCALES_DIR, languages=["fr"], fallback=True)
     names = {
         _name_key(spelling): entry["alpha_3"]

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import xlsxwriter
+
 from .table import Field, Layout
 
 _LISTED_ROWS = 5_000
@@ -30,8 +32,6 @@ def write_template(layout: Layout, path: Path) -> None:
 
 
 def _write_workbook(layout: Layout, path: Path) -> None:
-    import xlsxwriter
-
     with path.open("wb") as stream, xlsxwriter.Workbook(stream) as book:
         bold = book.add_format({"bold": True, "bottom": 1})
         as_text = book.add_format({"num_format": "@"})

@@ -8,6 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import pycountry
+
 WORDS = Path(__file__).parent / "words"
 NO_FIGURE = "–"
 NO_BREAK = "\u00a0"
@@ -103,6 +105,4 @@ class Words:
 
 @cache
 def _french_countries() -> gettext.NullTranslations:
-    import pycountry
-
     return gettext.translation("iso3166-1", pycountry.LOCALES_DIR, languages=["fr"], fallback=True)

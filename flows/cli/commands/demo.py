@@ -7,8 +7,10 @@ import typer
 
 from ....schemas.errors import HealthcovError
 from ....tasks.common.progress import working
+from ....warehouse.folder import ProjectFolder
 from ..options import ProjectOption, leading_project
 from ..output import say
+from .ingest import report_files
 
 DEFAULT_FOLDER = Path("healthcov-demo")
 MARK_NAME = "demo"
@@ -26,9 +28,7 @@ def demo(
 ) -> None:
     """Make a synthetic country with every kind of input, and refresh it."""
     from ....tasks.demo import write_demo
-    from ....warehouse.folder import ProjectFolder
     from ...project import Project
-    from .ingest import report_files
 
     root = folder or project or next(iter(leading_project), DEFAULT_FOLDER)
     place = ProjectFolder(root)

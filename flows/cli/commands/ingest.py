@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ....warehouse.sources import Reading
 from ..options import ProjectOption, parse_pairs, project_path
 from ..output import say, show_rows
 
@@ -34,7 +35,6 @@ def ingest(
     ] = False,
 ) -> None:
     """Recognise, validate and load files, each whole or not at all."""
-    from ....warehouse.sources import Reading
     from ...project import Project
 
     reading = Reading(kind and kind.lower(), country, year, parse_pairs(options or [], "--set"))

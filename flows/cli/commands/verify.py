@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from ....schemas.errors import HealthcovError
+from ....tasks.audit.hashes import altered_files
 from ....tasks.common.progress import working
 from ....warehouse.releases import find_release
 from ..options import ProjectOption, open_folder
@@ -16,7 +17,6 @@ def verify(
     hashes_only: Annotated[bool, typer.Option("--hashes-only", help="Leave out the rebuild.")] = False,
 ) -> None:
     """Check a release's hashes, then rebuild it from its sources and settings and compare the numbers."""
-    from ....tasks.audit.hashes import altered_files
     from ....tasks.audit.rebuilding import differences_on_rebuilding
     from ....tasks.common.versions import versions
 

@@ -5,6 +5,7 @@ Arrays of shares have SECTORS on their last axis: public, three private, two oth
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr, ndtri
 
 from ....schemas.settings.family_planning import EmuSettings
 from ....schemas.tables.family_planning import SECTORS
@@ -43,8 +44,6 @@ def draw_shares(
 
 def draw_reports(reports: np.ndarray, uniforms: np.ndarray, sd: float) -> np.ndarray:
     """The reporting of each sector. Those that report partly share one draw, a normal cut to 0 to 1."""
-    from scipy.special import ndtr, ndtri
-
     if sd == 0:
         return np.broadcast_to(reports, (len(uniforms), len(reports)))
     low, high = ndtr(-reports / sd), ndtr((1 - reports) / sd)
