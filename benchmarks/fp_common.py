@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from healthcov.flows.project import Project
-from healthcov.tasks.family_planning.preparation import ModelInputs
+from healthcov.tasks.family_planning.model_inputs import ModelInputs
 from healthcov.tasks.family_planning.task import MODEL_INPUTS, model_inputs_of
 from healthcov.tasks.refresh.step_inputs import step_inputs
 

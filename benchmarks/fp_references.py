@@ -7,7 +7,7 @@ from fp_common import kept, parser_for, real_countries, show
 from healthcov.schemas.settings.family_planning import FamilyPlanningSettings
 from healthcov.tasks.family_planning.fpet.fit import fit_fpet
 from healthcov.tasks.family_planning.indicators import summarise
-from healthcov.tasks.family_planning.preparation import ModelInputs
+from healthcov.tasks.family_planning.model_inputs import ModelInputs
 from healthcov.tasks.family_planning.seeds import generator
 
 NUMBERS = {404: "KEN", 454: "MWI", 768: "TGO"}

@@ -15,7 +15,7 @@ import duckdb
 from healthcov.flows.project import Project
 from healthcov.schemas.settings import Settings
 from healthcov.tasks.demo import write_demo
-from healthcov.tasks.report.task import REPORT_NAME, WORKBOOK_NAME, write_report
+from healthcov.tasks.report.writing import REPORT_NAME, WORKBOOK_NAME, write_report
 from healthcov.warehouse.releases import DATABASE_NAME
 
 ROWS_OF_A_FACILITY = {

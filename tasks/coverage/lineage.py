@@ -7,9 +7,9 @@ from ...schemas.tables.coverage import ADMIN_COVERAGE, COMBINED_WITHOUT, TARGET_
 from ...schemas.tables.hmis import HMIS_PARAMETERS, SERVICE_COUNTS
 from ...schemas.tables.population_inputs import PROGRAMME
 from ..common.explanation import Evidence, Explanation
-from ..hmis.chain import RATES_BEHIND
 from ..hmis.denominators import SERVICES
 from ..hmis.lineage import survey_evidence
+from ..hmis.pregnancy_chain import RATES_BEHIND
 from ..hmis.series.lineage import Row, given_values
 
 _CHAIN = {

@@ -7,8 +7,8 @@ from ...schemas.tables.hmis_inputs import PUBLISHED_ESTIMATES
 from ...schemas.tables.population import GUIDE_TARGETS, PROGRAMME_SERIES
 from ...schemas.tables.surveys import SURVEY_ESTIMATES
 from ..common.step import Results, Step, StepInputs
-from ..hmis.chain import chain_factors
-from .admin import admin_coverage, check_coverage
+from ..hmis.pregnancy_chain import chain_factors
+from .admin_coverage import admin_coverage, check_coverage
 from .targets import target_population
 
 

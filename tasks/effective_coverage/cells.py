@@ -14,7 +14,7 @@ from .methods import bootstrap
 from .methods.levels import roll_up
 from .methods.readiness import LinkedReadiness, Readiness, national_pooling
 from .methods.use import SummaryUse
-from .tables import Rows, analytic_intervals
+from .published_rows import Rows, analytic_intervals
 
 KEYS = ["country", "year", "indicator", "measure"]
 

@@ -15,7 +15,7 @@ from ...schemas.tables.effective_coverage import (
 )
 from ...schemas.tables.surveys import HOUSEHOLD_FILES
 from ..common.explanation import Evidence, Explanation
-from .tables import GAPS
+from .published_rows import GAPS
 
 Row = Mapping[str, Any]
 

@@ -10,7 +10,7 @@ from ..surveys.survey import Cases, HouseholdSurvey
 from .facilities import FacilitySurvey
 from .findings import Findings
 from .regions import Areas, RegionLink
-from .sources import in_words, share_figures
+from .sources_of_care import in_words, share_figures
 
 
 def report_regions(

@@ -19,9 +19,9 @@ from .link_findings import report_borrowing, report_regions
 from .methods import bootstrap
 from .methods.readiness import LinkedReadiness, Readiness
 from .methods.use import SurveyUse
+from .published_rows import Rows, analytic_intervals
 from .regions import Areas, RegionLink
-from .sources import best_source, report_unmapped_sources
-from .tables import Rows, analytic_intervals
+from .sources_of_care import best_source, report_unmapped_sources
 
 
 class _NoLink(Exception):

@@ -23,9 +23,9 @@ from .findings import Findings
 from .inputs import FACILITY_INPUTS, load_areas, load_facility_files
 from .linking import Link
 from .pairing import partner_of
+from .published_rows import Rows, frames_of
 from .readiness import readiness_table
 from .regions import link_regions
-from .tables import Rows, frames_of
 
 
 def compute_readiness(inputs: StepInputs) -> Results:

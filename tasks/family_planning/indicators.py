@@ -6,7 +6,7 @@ import pandas as pd
 from ...schemas.settings.family_planning import FamilyPlanningSettings
 from .fpet.data import GROUPS
 from .fpet.posterior import Fit
-from .preparation import Finding, ModelInputs, married_share
+from .model_inputs import Finding, ModelInputs, married_share
 
 QUANTILES = {"ci_low": 0.025, "estimate": 0.5, "ci_high": 0.975}
 _NUMBERS_OF = {"modern_users": "mcpr", "women_with_unmet_need": "unmet_need_modern"}

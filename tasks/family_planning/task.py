@@ -21,7 +21,7 @@ from .emu.estimate import Assumptions, estimate_emu, given_emus
 from .emu.routine import routine_counts
 from .findings import findings
 from .indicators import convergence_findings, population_findings, summarise
-from .preparation import ModelInputs, model_inputs
+from .model_inputs import ModelInputs, model_inputs
 from .seeds import generator
 from .surveys import as_published, ingested_surveys, surveys_of_country
 from .variance_choice import choose_variance

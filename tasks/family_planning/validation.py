@@ -9,7 +9,7 @@ from .fpet.equations import survey_sds
 from .fpet.fit import fit_fpet
 from .fpet.transition import logistic
 from .indicators import QUANTILES
-from .preparation import ModelInputs
+from .model_inputs import ModelInputs
 from .seeds import generator
 
 PREDICTION_COLUMNS = ["country", "women", "model", "survey", "year", "observed", *QUANTILES, "is_converged"]

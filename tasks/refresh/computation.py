@@ -32,7 +32,6 @@ def run_here(jobs: Sequence[tuple[Job, Path]]) -> Iterable[JobResult]:
 class StepReport:
     step_name: str
     computed: tuple[str, ...]
-    reused: tuple[str, ...]
     failures: dict[str, str]
 
 
@@ -97,8 +96,7 @@ class Computation:
         self._adopt(plan.cache, {c: found for c, found in plan.fingerprints.items() if c not in failures})
         if AREA_NAMES in step.writes:
             self._adopt_area_names()
-        reused = tuple(country for country in plan.fingerprints if country not in plan.stale)
-        self.reports.append(StepReport(step.name, tuple(plan.stale), reused, failures))
+        self.reports.append(StepReport(step.name, tuple(plan.stale), failures))
         return self.reports[-1]
 
     def _plan(self, step: Step) -> _Plan:

@@ -14,7 +14,7 @@ from ...warehouse.releases import (
     publish_release,
 )
 from ..common.progress import working
-from ..report.task import write_report
+from ..report.writing import write_report
 from .changes import baselines
 from .computation import Computation
 from .gate import reasons_to_hold

@@ -16,7 +16,7 @@ from ...schemas.tables.surveys import QUINTILES
 from .engine import ClusterTotals, Floats, divide, ratios, tabulate
 from .engine.intervals import share_interval, t_quantile
 from .fertility import FertilityTotals, crude_birth_rate, total_fertility
-from .intervals import estimate_with_se, sample_status
+from .precision import estimate_with_se, sample_status
 from .survey import Cases, HouseholdSurvey, Unavailable
 
 WEIGHTINGS = {"tfr": total_fertility, "cbr": crude_birth_rate}

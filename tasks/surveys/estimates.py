@@ -8,9 +8,9 @@ import pandas as pd
 
 from ...schemas.tables.surveys import SURVEY_ESTIMATES
 from . import csection, mortality
+from .coverage_indicators import estimate_shares
 from .fertility import ASFR_CODES, FertilityTotals, estimate_fertility, fertility_totals, with_population
-from .results import Estimates
-from .shares import estimate_shares
+from .published_rows import Estimates
 from .survey import Cases, HouseholdSurvey, Unavailable
 
 LIST_INDICATOR = "csection_coverage_list"

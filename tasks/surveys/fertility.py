@@ -13,8 +13,8 @@ from ...schemas.tables.surveys import QUINTILES, SUBGROUPS
 from .engine import ClusterTotals, Floats, divide, jackknife_se, tabulate
 from .engine.intervals import log_interval, t_quantile
 from .files import SurveyFile
-from .intervals import estimate_with_se
-from .results import Estimates
+from .precision import estimate_with_se
+from .published_rows import Estimates
 from .survey import HouseholdSurvey, Unavailable
 
 FIRST_AGES = np.arange(15, 50, 5)

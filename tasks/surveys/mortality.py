@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from .engine import Floats, divide, jackknife_se, tabulate
 from .engine.intervals import share_interval, t_quantile
-from .intervals import estimate_with_se
-from .results import Estimates
+from .precision import estimate_with_se
+from .published_rows import Estimates
 from .survey import HouseholdSurvey
 
 CUTS = np.array([0, 1, 3, 6, 12, 24, 36, 48, 60])  # the age segments [a, b), in months

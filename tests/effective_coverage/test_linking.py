@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from healthcov.tasks.effective_coverage.sources import best_source
+from healthcov.tasks.effective_coverage.sources_of_care import best_source
 
 HOSPITAL, POST = np.array([1, 0.75, 0.5]), np.array([0.5, 0.25, 0.25])  # North, Centre, South
 ANC1 = 0.3 * HOSPITAL + 0.4 * POST

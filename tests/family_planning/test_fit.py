@@ -11,7 +11,7 @@ from healthcov.schemas.settings import Settings
 from healthcov.schemas.settings.family_planning import FamilyPlanningSettings
 from healthcov.tasks.family_planning.fpet.fit import fit_fpet
 from healthcov.tasks.family_planning.indicators import convergence_findings, summarise
-from healthcov.tasks.family_planning.preparation import ModelInputs
+from healthcov.tasks.family_planning.model_inputs import ModelInputs
 from healthcov.tasks.family_planning.simulation import simulate_country, typical_design
 from healthcov.tasks.family_planning.validation import leave_last_out, summarise_errors
 from healthcov.tasks.family_planning.variance_choice import choose_variance

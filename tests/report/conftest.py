@@ -7,7 +7,7 @@ import pytest
 from healthcov.schemas.settings import Settings
 from healthcov.schemas.sql import create_table
 from healthcov.schemas.tables import tables_in
-from healthcov.tasks.report.task import write_report
+from healthcov.tasks.report.writing import write_report
 from healthcov.warehouse.exports import write_views
 
 KENYA = {"country": "KEN", "area_id": "KEN", "area": "Kenya", "area_level": 0}

@@ -18,7 +18,7 @@ import numpy as np
 import numpyro
 from numpyro.infer.hmc_util import IntegratorState, build_tree
 
-from .leaf import Trail, kinetic_energy, leaf_integrator
+from .nuts_leaf import Trail, kinetic_energy, leaf_integrator
 
 # The negative log density at a position, given a context of arrays.
 Potential = Callable[[Any, Any], Any]

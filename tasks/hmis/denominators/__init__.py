@@ -6,7 +6,7 @@ import pandas as pd
 from ....schemas.settings.hmis import HmisSettings
 from ...population.wpp import newest_series
 from .. import queries
-from ..chain import LOSSES, chain_factors, described
+from ..pregnancy_chain import LOSSES, chain_factors, described
 from ..queries import Connection, create_lookup, fetch, keep, prepare, query
 
 # The services that nearly everyone gets once: the setting for their coverage, and the group that they reach.

@@ -10,7 +10,7 @@ import re
 import duckdb
 
 from ....schemas.settings.hmis import USUAL_RATIOS, HmisSettings
-from ..chain import declare_indicator_targets
+from ..pregnancy_chain import declare_indicator_targets
 from ..queries import Connection, create_lookup, query
 
 CHECK_FILES = ("completeness", "outliers", "consistency", "score")

@@ -14,7 +14,7 @@ from ...common.indicators import GROWTH, known_indicator
 from ...common.text import fold
 from ...hmis.series.reporting import RATES
 from ..contract import Batch, SourceFile
-from ..table.unshaped import TOTAL_WORDS
+from ..table.without_layout import TOTAL_WORDS
 from .period_column import EXAMPLES, PeriodReader
 
 MOST_FAULTS = 1_000

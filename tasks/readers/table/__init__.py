@@ -8,14 +8,14 @@ from ...common.indicators import indicator_code
 from ...common.periods import month_number, period_code
 from ...common.text import cell_text, fold, slug
 from .cell_values import Percent
+from .first_look import Peek, peek
 from .layout import AREA_FIELD, COUNTRY_FIELD, PARENT_FIELD, YEAR_FIELD, Field, Layout
-from .look import Peek, peek
 from .matching import headers_of, matches, matching_headers, near_miss
 from .options import check_options
 from .plain import PlainReader, plain_reader
 from .reading import read_table, read_whole
 from .rows import Rows
-from .unshaped import parse_cells, read_grid, read_json, read_records
+from .without_layout import parse_cells, read_grid, read_json, read_records
 
 __all__ = [
     "AREA_FIELD",

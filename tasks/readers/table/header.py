@@ -8,11 +8,11 @@ from typing import Any
 
 from ...common.text import cell_text, fold
 from ..contract import SourceFile
-from .across import Spread, key_value, spread_columns
 from .cell_values import column_letters
 from .layout import Layout
 from .options import COLUMN_PREFIX, VALUE_PREFIX, header_rows
 from .sheet import Sheet
+from .wide_columns import Spread, key_value, spread_columns
 
 DEEPEST_HEADER = 3
 

@@ -8,9 +8,9 @@ from ....schemas.errors import Fault, InputError, nearest_name
 from ...common.text import cell_text, words_of
 from ..contract import SourceFile
 from .cell_values import column_letters
+from .first_look import peek
 from .header import Header, find_header, key_of
 from .layout import Layout
-from .look import peek
 from .options import COLUMN_PREFIX, VALUE_PREFIX
 
 # No plain layout is saved as a survey's thousands of variables, and looking at those is slow.

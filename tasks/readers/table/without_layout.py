@@ -13,14 +13,14 @@ from .cell_values import Percent, means_no_value
 from .cells import Place, parse_column
 from .clutter import Sieve
 from .encoding import verified_encoding
+from .first_look import peek
 from .header import Header
-from .labelled import LabelledSheet
 from .layout import Field, FieldType, Layout
-from .look import peek
 from .numerals import DecimalEvidence, readings_of
 from .options import last_row
 from .reading import evidence_for, positions_to_read
 from .sheet import Block, Cells, Sheet
+from .stata_spss import LabelledSheet
 
 LABEL_COLUMNS = {0, 1}
 TOTAL_WORDS = frozenset({"total", "totals", "totaux", "subtotal", "soustotal", "grandtotal", "totalgeneral"})

@@ -9,9 +9,9 @@ from ..contract import SourceFile
 from .container import content_of
 from .delimited import DelimitedSheet
 from .encoding import likely_encoding
-from .labelled import LabelledSheet
 from .options import header_rows
 from .sheet import HEAD_ROWS, Sheet
+from .stata_spss import LabelledSheet
 from .workbook import Workbook, WorkbookSheet
 
 Format = Literal["csv", "workbook", "stata", "spss", "json", "other"]

@@ -6,8 +6,8 @@ import numpy as np
 
 from .engine import ratios, tabulate
 from .engine.intervals import share_interval, t_quantile
-from .intervals import estimate_with_se
-from .results import Estimates
+from .precision import estimate_with_se
+from .published_rows import Estimates
 from .survey import Cases, HouseholdSurvey
 
 

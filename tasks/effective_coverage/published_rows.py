@@ -19,7 +19,7 @@ from ...schemas.tables.effective_coverage import (
     EQUITY_GAPS,
 )
 from ..surveys.engine import Bools, Floats
-from ..surveys.intervals import sample_status
+from ..surveys.precision import sample_status
 from .methods import analytic, equity
 from .methods.intervals import Interval
 from .methods.levels import roll_up

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...schemas.tables.surveys import SUBGROUPS
 from .engine import Floats
-from .intervals import sample_status
+from .precision import sample_status
 from .survey import HouseholdSurvey
 
 FIGURES = ["estimate", "se", "ci_low", "ci_high", "se_jackknife"]
