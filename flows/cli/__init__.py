@@ -1,5 +1,5 @@
 """The command line."""
 
-from .app import main
+from .app import build_app, main
 
-__all__ = ["main"]
+__all__ = ["build_app", "main"]
