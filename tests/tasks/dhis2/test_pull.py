@@ -2,6 +2,9 @@
 
 import base64
 import json
+import os
+import subprocess
+import sys
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
@@ -18,6 +21,14 @@ TOKEN = "d2pat_5xVA12xyUbWNedQxy4ohH77WlxRGVvZZ1151814092"
 ROOT, ANC1, ANC2, FORM = "ImspTQPwCqd", "fbfJHSPpUQD", "cYeuwXTCPkU", "BfMAe6Itzgt"
 LISTS = ("organisationUnits", "dataElements", "categoryOptionCombos", "dataSets")
 HEADERS = [{"name": name} for name in ("dx", "co", "ou", "pe", "value")]
+SCHEDULED_REFRESH = """
+from healthcov.flows.prefect_start import PrefectStart
+from healthcov.warehouse.folder import ProjectFolder
+with PrefectStart(ProjectFolder.open(".")) as prefect:
+    assert prefect.wait(will_refresh=True)
+    from healthcov.flows.prefect_flows import refresh_flow
+    refresh_flow(".", scheduled=True)
+"""
 
 
 class Dhis2(ThreadingHTTPServer):
@@ -179,6 +190,28 @@ def test_each_pull_revises_the_last_even_back_to_an_earlier_answer(server, make_
         assert len(pull_dhis2(project).ingested.accepted) == 1
     anc1 = series_of(project)["hmis_series"].query("indicator == 'anc1'")
     assert anc1[["value", "reporting_rate_pct"]].to_numpy().tolist() == [[10, 80]] * 4
+
+
+def test_a_scheduled_refresh_pulls_first_and_publishes_though_the_server_refuses(server, make_project):
+    project = make_project(settings_for(server))
+
+    def scheduled_refresh():
+        variables = os.environ | {"PREFECT_API_URL": ""}
+        command = [sys.executable, "-c", SCHEDULED_REFRESH]
+        return subprocess.run(command, cwd=project.root, env=variables, capture_output=True, text=True)
+
+    run = scheduled_refresh()
+    assert run.returncode == 0, run.stderr
+    total = (
+        "select sum(reported) from service_counts where area_level = 0 and indicator = 'anc1' and is_annual"
+    )
+    assert project.query(total).iloc[0, 0] == 120
+    assert not list((project.folder.work / "pulls").rglob("*.json"))
+
+    server.login = "another"
+    project.folder.settings_file.write_text(settings_for(server, '[report]\nlanguage = "fr"'))
+    run = scheduled_refresh()
+    assert run.returncode == 1 and "DHIS2 was not pulled" in run.stderr and len(project.releases()) == 2
 
 
 def test_metadata_come_in_pages(server, pull):
