@@ -1,3 +1,4 @@
+import os
 import shutil
 
 import pytest
@@ -18,7 +19,7 @@ def browser():
         try:
             browser = playwright.chromium.launch(executable_path=installed)
         except Error:
-            if installed:
+            if installed or os.environ.get("HEALTHCOV_REQUIRE_BROWSER"):
                 raise
             pytest.skip("no Chromium was found: install it, or run `playwright install chromium`")
         yield browser
