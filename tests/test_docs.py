@@ -9,7 +9,7 @@ import pytest
 from healthcov.schemas.settings.loading import parse_settings
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -68,6 +68,12 @@ def test_links_lead_somewhere():
     ]
     assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
     assert set(PAGES[1:]) <= {(page.parent / link).resolve() for page, link in links}
+
+
+def test_files_that_are_named_exist():
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    paths = re.findall(r"`((?:flows|schemas|tasks|warehouse|tests|benchmarks)/[\w/.-]*)`", text)
+    assert paths and [path for path in paths if not (ROOT / path).exists()] == []
 
 
 def test_generated_pages_are_current():

@@ -126,6 +126,13 @@ def test_every_file_has_a_room_and_every_room_a_file():
     assert set(ROOMS) <= set(FILES)
 
 
+def test_the_tests_have_the_folders_of_the_source():
+    tests = ROOT / "tests"
+    folders = {".".join(path.parent.relative_to(tests).parts) for path in tests.rglob("test_*.py")} - {""}
+    assert folders - set(FILES) == set()
+    assert set(ROOMS) - set(map(room_of, folders)) == {"tasks.pipeline"}
+
+
 def test_a_room_imports_only_from_below_it_and_from_its_left():
     rank = {room: at for at, room in enumerate(ROOMS)}
     assert [one for one in OWN_IMPORTS if rank[room_of(one.imported)] > rank[room_of(one.importer)]] == []
