@@ -19,7 +19,7 @@ from pathlib import Path
 from measuring import HEALTHCOV, environment
 
 from healthcov.flows.project import Project
-from healthcov.tasks.audit.hashes import altered_files
+from healthcov.tasks.audit.verify_hashes import altered_files
 from healthcov.warehouse.connection import scratch_database
 from healthcov.warehouse.diff import compare_releases
 

@@ -1,1 +1,1 @@
-"""Readers and methods, one folder a subject."""
+"""The work itself, in rooms on four floors: see docs/architecture.md."""

@@ -13,7 +13,7 @@ from .findings import Findings
 from .methods import bootstrap
 from .methods.levels import roll_up
 from .methods.readiness import LinkedReadiness, Readiness, national_pooling
-from .methods.use import SummaryUse
+from .methods.service_use import SummaryUse
 from .published_rows import Rows, analytic_intervals
 
 KEYS = ["country", "year", "indicator", "measure"]

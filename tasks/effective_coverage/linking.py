@@ -18,7 +18,7 @@ from .findings import DRAFT, Findings
 from .link_findings import report_borrowing, report_regions
 from .methods import bootstrap
 from .methods.readiness import LinkedReadiness, Readiness
-from .methods.use import SurveyUse
+from .methods.service_use import SurveyUse
 from .published_rows import Rows, analytic_intervals
 from .regions import Areas, RegionLink
 from .sources_of_care import best_source, report_unmapped_sources

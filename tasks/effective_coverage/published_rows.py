@@ -25,7 +25,7 @@ from .methods.intervals import Interval
 from .methods.levels import roll_up
 from .methods.readiness import LinkedReadiness
 from .methods.score import score
-from .methods.use import SurveyUse, Use
+from .methods.service_use import SurveyUse, Use
 
 FIGURES = ("estimate", "se", "ci_low", "ci_high", "se_household", "se_facility", "loss")
 GAPS = {"richest_poorest": ("richest", "poorest"), "urban_rural": ("urban", "rural")}

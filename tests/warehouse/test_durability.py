@@ -11,7 +11,7 @@ import pytest
 
 from healthcov.flows.project import Project
 from healthcov.schemas.errors import HealthcovError
-from healthcov.tasks.audit.hashes import altered_files
+from healthcov.tasks.audit.verify_hashes import altered_files
 from healthcov.warehouse import connection, formats
 from healthcov.warehouse.files import remove_folder
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from ....schemas.errors import HealthcovError
-from ....tasks.audit.hashes import altered_files
+from ....tasks.audit.verify_hashes import altered_files
 from ....tasks.common.progress import working
 from ....warehouse.releases import find_release
 from ..options import ProjectOption, open_folder

@@ -8,7 +8,7 @@ from ...surveys.engine import Floats
 from .intervals import Interval, delta_variance, exact_variance, logit_interval, wald
 from .levels import roll_up
 from .readiness import LinkedReadiness
-from .use import Use
+from .service_use import Use
 
 
 def effective_coverage(use: Use, readiness: LinkedReadiness) -> Floats:

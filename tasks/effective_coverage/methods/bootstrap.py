@@ -12,7 +12,7 @@ from ...surveys.engine.intervals import ROUNDING
 from .intervals import Interval, percentile_interval
 from .levels import roll_up, with_all_types
 from .readiness import LinkedReadiness, Readiness, cell_membership
-from .use import SurveyUse, Use
+from .service_use import SurveyUse, Use
 
 MOST_TRIALS = 10**6
 SPAN = 8  # standard deviations beyond which a binomial is never drawn

@@ -7,7 +7,7 @@ from .analytic import effective_coverage, joint_variance
 from .intervals import Interval
 from .readiness import LinkedReadiness
 from .score import facility_part, score, shrunk
-from .use import SurveyUse
+from .service_use import SurveyUse
 
 
 def gap(first: SurveyUse, second: SurveyUse, readiness: LinkedReadiness, z: float) -> tuple[Floats, Interval]:

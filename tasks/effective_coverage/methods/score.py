@@ -16,7 +16,7 @@ from .analytic import effective_coverage, joint_variance
 from .intervals import Interval, shrink
 from .levels import roll_up
 from .readiness import LinkedReadiness
-from .use import Use
+from .service_use import Use
 
 
 class Shrunk(NamedTuple):

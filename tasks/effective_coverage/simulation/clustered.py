@@ -17,7 +17,7 @@ from ..methods import analytic
 from ..methods.intervals import Interval
 from ..methods.readiness import SHARE_SPREAD, LinkedReadiness, Readiness
 from ..methods.score import score
-from ..methods.use import SurveyUse
+from ..methods.service_use import SurveyUse
 
 USE = (0.1, 0.5, 0.8, 0.97)
 SPLIT = np.array([0.1, 0.3, 0.5, 0.1])  # of the users, over the facility types

@@ -39,7 +39,7 @@ def choose_parameters(sql: Connection, settings: HmisSettings) -> pd.DataFrame:
         ],
     )
     sql.execute(query(queries.__file__, "survey_figures"))
-    sql.execute(query(__file__, "lineages"))
+    sql.execute(query(__file__, "ancestors"))
     return fetch(sql, query(__file__, "parameters"))
 
 

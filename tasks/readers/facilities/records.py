@@ -14,10 +14,12 @@ from ...effective_coverage.crosswalk.tracers import tracer_columns
 from ...effective_coverage.facility_design import as_code, as_codes, design_faults, interviewed, records_name
 from ...effective_coverage.spa import LAYOUTS, spa_file, with_defaults
 from ..contract import Batch, Reader, Records, SourceFile
+from ..surveys.dhs_countries import dhs_country
 from ..table import peek, read_records
-from .identity import survey_of
 
 RECORD_FORMATS = ("csv", "workbook", "stata", "spss")
+OWN_CALENDAR = ("ETH", "NPL")  # whose files may give a year that only looks Gregorian
+EARLIEST_YEAR = 1990
 PARTS = ("facilities", "providers")
 KEPT_WHOLE = 300  # columns; of a wider file, only those that the settings or their draft can use are read
 DESIGN_WORDS = re.compile(
@@ -38,7 +40,7 @@ def recognises(file: SourceFile) -> bool:
 
 def read(file: SourceFile) -> Iterator[Batch | Records]:
     layout, part = _layout_and_part(file)
-    country, year = survey_of(file, is_spa=layout in LAYOUTS)
+    country, year = _survey_of(file, is_spa=layout in LAYOUTS)
     given = file.settings.facility_surveys.get(f"{country}-{year}", FacilitySurveySettings())
     settings = with_defaults(given, layout, peek(file).columns)
     records = read_records(file, _columns_to_keep(file, settings, part))
@@ -144,6 +146,39 @@ def _regions(file: SourceFile, settings: FacilitySurveySettings, facilities: pd.
 
 def _settings_used(settings: Settings) -> object:
     return {name: survey.model_dump() for name, survey in settings.facility_surveys.items()}
+
+
+def _survey_of(file: SourceFile, is_spa: bool) -> tuple[str, int]:
+    """What the user said; else what an SPA's file says of itself."""
+    country = file.country or (_spa_country(file) if is_spa else None)
+    year = file.year or (_spa_year(file) if is_spa and country not in OWN_CALENDAR else None)
+    if country and year:
+        return country, year
+    lacking = [
+        (what, option)
+        for what, option, value in (("country", "--country ISO3", country), ("year", "--year YEAR", year))
+        if not value
+    ]
+    raise file.refusal(
+        f"it is a facility survey's file, and does not say its {' or '.join(what for what, _ in lacking)}",
+        f"Add {' '.join(option for _, option in lacking)}; the year is the first of fieldwork",
+    )
+
+
+def _spa_country(file: SourceFile) -> str | None:
+    """DHS's two letters start the recode's v000, and the name of every file as downloaded."""
+    phase = read_records(file, ["v000", "w000"], row_limit=1).drop(columns="source_row")
+    named = re.match(r"([A-Z]{2})(FC|PV)\w\w(FL|DT|SV)S[PR]\.", peek(file).name.upper())
+    letters = str(phase.iloc[0, 0]).strip()[:2] if phase.size else named[1] if named else None
+    return dhs_country(letters) if letters else None
+
+
+def _spa_year(file: SourceFile) -> int | None:
+    if "year" not in peek(file).columns:
+        return None
+    years = pd.Series(pd.to_numeric(read_records(file, ["year"])["year"], errors="coerce"))
+    years = years[years.between(EARLIEST_YEAR, 2100)]
+    return int(years.min()) if len(years) else None
 
 
 FACILITY_READER = Reader(

@@ -18,8 +18,16 @@ from .country import dhis2_country
 from .definitions import Units, batch_of
 from .grids import check_widths, numbered_rows
 from .periods import parse_period
-from .pivot_headers import mapped_names, numbered_repeats, split_periods, split_units
-from .pivot_layout import STEMS, Columns, columns_of, pivot_sheets
+from .pivot_headers import (
+    STEMS,
+    Columns,
+    columns_of,
+    mapped_names,
+    numbered_repeats,
+    pivot_sheets,
+    split_periods,
+    split_units,
+)
 from .values import METRIC, ValueWriter, holds, is_remark, is_total, recoded
 
 CELLS_AT_A_TIME = 1_000_000

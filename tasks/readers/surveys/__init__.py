@@ -3,8 +3,8 @@
 from .csection import CSECTION_READER
 from .described import DESCRIBED_READER
 from .dhs import DHS_READER
-from .direct import read_surveys
 from .mics import MICS_READER
+from .without_project import read_surveys
 
 __all__ = ["READERS", "read_surveys"]
 

@@ -9,7 +9,7 @@ from healthcov.tasks.effective_coverage.methods.equity import gap
 from healthcov.tasks.effective_coverage.methods.intervals import percentile_interval
 from healthcov.tasks.effective_coverage.methods.readiness import LinkedReadiness, Readiness
 from healthcov.tasks.effective_coverage.methods.score import score
-from healthcov.tasks.effective_coverage.methods.use import SurveyUse
+from healthcov.tasks.effective_coverage.methods.service_use import SurveyUse
 from healthcov.tasks.effective_coverage.simulation.clustered import Scenario, simulate_surveys
 from healthcov.tasks.surveys.engine import Sample
 
