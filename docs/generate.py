@@ -1,4 +1,4 @@
-"""Write the two pages that are made from the declarations: python docs/generate.py"""
+"""Write the two pages that are made from the declarations: uv run python docs/generate.py"""
 
 from pathlib import Path
 

@@ -78,4 +78,6 @@ def test_files_that_are_named_exist():
 
 def test_generated_pages_are_current():
     for name, page in runpy.run_path(str(ROOT / "docs" / "generate.py"))["PAGES"].items():
-        assert (ROOT / "docs" / name).read_text(encoding="utf-8") == page(), "run python docs/generate.py"
+        assert (ROOT / "docs" / name).read_text(encoding="utf-8") == page(), (
+            "stale: uv run python docs/generate.py"
+        )

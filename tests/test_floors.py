@@ -72,7 +72,9 @@ def modules_named(node, package):
             base = resolve_name("." * node.level + (node.module or ""), package)
             names = [f"{base}.{alias.name}" for alias in node.names]
             return {name if name.removeprefix("healthcov.") in FILES else base for name in names}
-        case ast.Call(func=ast.Name("import_module"), args=[ast.Constant(name), *_]):
+        case ast.Call(
+            ast.Name("import_module") | ast.Attribute(attr="import_module"), [ast.Constant(name), *_]
+        ):
             return [resolve_name(name, package)]
     return []
 
@@ -152,8 +154,12 @@ def test_methods_touch_no_store_and_no_file_format():
     assert [found for found in of_methods if any(within(found.imported, name) for name in outside)] == []
 
 
-def test_only_flows_import_prefect_and_nothing_is_for_unix_only():
-    assert {one.importer.split(".")[0] for one in IMPORTS if one.imported.startswith("prefect")} == {"flows"}
+def test_only_flows_import_prefect_and_dask():
+    below = [found for found in IMPORTS if not within(found.importer, "flows")]
+    assert [found for found in below if found.imported.startswith(("prefect", "dask", "distributed"))] == []
+
+
+def test_nothing_is_for_unix_only():
     assert [found for found in IMPORTS if found.imported in UNIX_ONLY] == []
 
 
@@ -175,6 +181,7 @@ def test_an_import_inside_a_function_puts_off_a_slow_library():
         ("import healthcov.flows.runs", "flows.runs", "start"),
         ("def late():\n    from ...flows import runs", "flows.runs", "call"),
         ("def late():\n    import_module('..report', __package__)", "tasks.report", "call"),
+        ("importlib.import_module('healthcov.flows.runs')", "flows.runs", "start"),
         ("if TYPE_CHECKING:\n    from .tree import Tree", "tasks.areas.tree", "never"),
     ],
 )

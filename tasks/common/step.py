@@ -50,7 +50,7 @@ class StepInputs:
 class Step:
     """One unit of the refresh: a Prefect task, cached for each country.
 
-    reads      input tables, and what earlier steps write. The order of steps follows from these.
+    reads      input tables, and what earlier steps write. Prefect's dependencies follow from these.
     writes     what `compute` returns. A table may be left out, and so may a column that is null or has a
                default. In `checks`, a missing `area_id` is the nation and a missing `year` the current one.
     sections   the sections of the settings that it depends on.

@@ -1,4 +1,4 @@
-"""Every step of a refresh, and what each needs. A new subject is one more name here."""
+"""Every step, and what each needs. A subject has STEPS in its task.py, and EXPLAINERS in its lineage.py."""
 
 from collections.abc import Iterable
 from functools import cache
