@@ -13,11 +13,11 @@ import numpy as np
 import pandas as pd
 
 from ...surveys.engine import Design, Floats, Ints, Sample
-from ..methods import analytic
 from ..methods.intervals import Interval
 from ..methods.readiness import SHARE_SPREAD, LinkedReadiness, Readiness
 from ..methods.score import score
 from ..methods.service_use import SurveyUse
+from ..published_rows import analytic_intervals
 
 USE = (0.1, 0.5, 0.8, 0.97)
 SPLIT = np.array([0.1, 0.3, 0.5, 0.1])  # of the users, over the facility types
@@ -76,13 +76,7 @@ def simulate_surveys(
 
 
 def _intervals(use: SurveyUse, readiness: LinkedReadiness, z: float) -> dict[str, Interval]:
-    return {
-        "exact": analytic.exact(use, readiness, z),
-        "delta": analytic.delta(use, readiness, z),
-        "delta_joint": analytic.delta_joint(use, readiness, z),
-        "score": score(use, readiness, z),
-        "score_z": score(use, readiness, z, student=False),
-    }
+    return analytic_intervals(use, readiness, z) | {"score_z": score(use, readiness, z, student=False)}
 
 
 def _household_survey(scenario: Scenario, replicates: int, rng: np.random.Generator) -> SurveyUse:
