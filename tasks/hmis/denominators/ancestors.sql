@@ -1,6 +1,6 @@
 -- Each area with itself and every area above it. One that is not in the hierarchy takes rates from those
 -- above, but is not in their sums.
-create or replace temp table lineages as
+create or replace temp table ancestors as
 with recursive chain as (
     select country, area_id, area_id as above_id, parent_area_id, 0 as steps, true as is_part, is_placed
     from areas

@@ -1,10 +1,10 @@
 -- Live births by each piece of routine evidence. For a service: count / survey coverage / the chain's factor.
 with survey_coverage as (
-    select lineages.country, lineages.area_id, year, parameter, value, se, words
-    from lineages
-    join parameters on parameters.country = lineages.country and parameters.area_id = above_id
+    select ancestors.country, ancestors.area_id, year, parameter, value, se, words
+    from ancestors
+    join parameters on parameters.country = ancestors.country and parameters.area_id = above_id
     where parameter in (select parameter from services)
-    qualify steps = min(steps) over (partition by lineages.country, lineages.area_id, year, parameter)
+    qualify steps = min(steps) over (partition by ancestors.country, ancestors.area_id, year, parameter)
 ),
 from_services as (
     select

@@ -39,7 +39,7 @@ select
     array_to_string(list_sort(list(distinct basis) filter (basis is not null)), ' or ') as basis,
     bool_or(steps = 0 and births is not null) as has_own
 from unit_population
-join lineages using (country, area_id)
+join ancestors using (country, area_id)
 where is_part
 group by all;
 
@@ -57,6 +57,6 @@ with lacking as (
 )
 select country, above_id as area_id, year, count(*) as areas_lacking
 from lacking
-join lineages using (country, area_id)
+join ancestors using (country, area_id)
 where is_part and steps > 0
 group by all;
