@@ -81,7 +81,7 @@ def refresh_flow(
 def _pull(folder: ProjectFolder) -> list[str]:
     """What went wrong. A server that is down fails the run, but only after what is here has been refreshed."""
     try:
-        fetched = fetch_answers(folder, {})
+        fetched = fetch_answers(folder, folder.settings())
         check_formats(folder)
         ingested = accept_files(folder, readings_of(folder, fetched))
         forget_answers(fetched)

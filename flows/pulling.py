@@ -4,6 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from pydantic import ValidationError
+
+from ..schemas.errors import HealthcovError
+from ..schemas.settings import Settings
+from ..schemas.settings.dhis2 import Dhis2Settings
 from ..tasks.dhis2.fetch import Fetched
 from ..tasks.ingest.intake import IngestResult
 from ..tasks.ingest.pulled_files import fetch_answers, forget_answers, readings_of
@@ -29,8 +34,9 @@ def pull_dhis2(
     Raises HealthcovError, with nothing ingested, if the fetch breaks. An answer that is refused stays in the
     result, and does not stop the others.
     """
+    settings = _with_overrides(project.folder.settings(), overrides or {})
     with project.folder.writing():
-        fetched = fetch_answers(project.folder, overrides or {})
+        fetched = fetch_answers(project.folder, settings)
 
         def after_reading(result: IngestResult) -> None:
             forget_answers(fetched)
@@ -41,3 +47,12 @@ def pull_dhis2(
             readings_of(project.folder, fetched), refresh, on_read=after_reading
         )
     return PullResult(fetched, ingested, refreshed)
+
+
+def _with_overrides(settings: Settings, overrides: Mapping[str, Any]) -> Settings:
+    try:
+        section = Dhis2Settings.model_validate(settings.dhis2.model_dump() | dict(overrides))
+    except ValidationError as error:
+        problems = [f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}" for fault in error.errors()]
+        raise HealthcovError(f"The pull's options cannot be used. {'; '.join(problems)}.") from None
+    return settings.model_copy(update={"dhis2": section})

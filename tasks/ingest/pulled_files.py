@@ -1,37 +1,22 @@
 """A pull from DHIS2, as files to ingest and the way to read each."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
-from pydantic import ValidationError
-
-from ...schemas.errors import HealthcovError
 from ...schemas.settings import Settings
-from ...schemas.settings.dhis2 import Dhis2Settings
 from ...warehouse.files import remove_folder, sha256_of
 from ...warehouse.folder import ProjectFolder
 from ...warehouse.sources import Reading, active_sources, now
 from ..dhis2.fetch import Fetched, fetch
 
 
-def fetch_answers(folder: ProjectFolder, overrides: Mapping[str, Any]) -> Fetched:
-    """What `[dhis2]` names, with `overrides` laid over it. The caller holds the lock."""
-    return fetch(_with_overrides(folder.settings(), overrides), folder.work / "pulls")
+def fetch_answers(folder: ProjectFolder, settings: Settings) -> Fetched:
+    """What `[dhis2]` names. The caller holds the lock."""
+    return fetch(settings, folder.work / "pulls")
 
 
 def forget_answers(fetched: Fetched) -> None:
     """Kept answers are for resuming. Once they are read, the next pull must ask the server afresh."""
     remove_folder(fetched.folder)
-
-
-def _with_overrides(settings: Settings, overrides: Mapping[str, Any]) -> Settings:
-    try:
-        section = Dhis2Settings.model_validate(settings.dhis2.model_dump() | dict(overrides))
-    except ValidationError as error:
-        problems = [f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}" for fault in error.errors()]
-        raise HealthcovError(f"The pull's options cannot be used. {'; '.join(problems)}.") from None
-    return settings.model_copy(update={"dhis2": section})
 
 
 def readings_of(folder: ProjectFolder, fetched: Fetched) -> list[tuple[Path, Reading]]:

@@ -214,6 +214,13 @@ def test_a_scheduled_refresh_pulls_first_and_publishes_though_the_server_refuses
     assert run.returncode == 1 and "DHIS2 was not pulled" in run.stderr and len(project.releases()) == 2
 
 
+def test_a_wrong_option_is_refused_without_waiting_for_another_writer(server, make_project, healthcov):
+    project = make_project(settings_for(server))
+    with project.folder.writing():
+        run = healthcov("pull", "dhis2", "--from", "June", cwd=project.root, timeout=120)
+    assert run.returncode == 1 and "options cannot be used" in run.stderr and "Waiting" not in run.stderr
+
+
 def test_metadata_come_in_pages(server, pull):
     fetched = pull("page_size = 2")
     assert sum(file.name.startswith("organisationUnits") for file in fetched.files) == 3
