@@ -5,6 +5,7 @@ from . import (
     core,
     coverage,
     effective_coverage,
+    evidence,
     family_planning,
     hmis,
     hmis_inputs,
@@ -21,6 +22,7 @@ _SUBJECTS = (
     hmis,
     coverage,
     surveys,
+    evidence,
     effective_coverage,
     family_planning,
 )

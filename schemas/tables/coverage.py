@@ -103,7 +103,26 @@ COMBINED_WITHOUT = Table(
     ),
 )
 
-TABLES = (TARGET_POPULATION, ADMIN_COVERAGE, COMBINED_WITHOUT)
+ROUTINE_RATIOS = Table(
+    "routine_ratios",
+    "interim",
+    "One row per area, year and indicator with a sound count of the whole area, for `coverage_estimates`.",
+    key=(*PLACE_AND_YEAR, INDICATOR),
+    values=(
+        Column("count", "number", "Persons served, scaled to 12 months.", minimum=0),
+        MONTHS,
+        Column(
+            "ratio",
+            "number",
+            "The count over a denominator made from no count of a service and no survey's coverage; where "
+            "the programme gave no doses, the coverage that it reported. Null without either.",
+            minimum=0,
+        ),
+        Column("basis", "text", "Whose count and which denominator. A change marks a break in the series."),
+    ),
+)
+
+TABLES = (TARGET_POPULATION, ADMIN_COVERAGE, COMBINED_WITHOUT, ROUTINE_RATIOS)
 
 VIEWS = (
     View(
