@@ -74,6 +74,10 @@ class IntervalSettings(Section):
 
 
 class PopulationSettings(Section):
+    preference: Literal["evidence", "guide"] = Field(
+        default="evidence",
+        description="`guide` prefers the guide's own choice of target everywhere, with its values unchanged.",
+    )
     national_method: NationalMethod | None = Field(
         default=None, description="Prefer this method for the nation, in place of the guide's choice."
     )

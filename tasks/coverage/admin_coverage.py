@@ -9,13 +9,8 @@ from ..hmis import queries
 from ..hmis.denominators import SERVICES
 from ..hmis.queries import Connection, create_lookup, fetch, keep, query
 from ..population.programme import vaccine_targets
-from .evidence import prepare_choices
-
-# Where the preferred denominator cannot measure an indicator, the first of these that can is preferred.
-FALLBACK_ORDER = [
-    *("combined", "crvs", "projection", "census", "survey_cbr", "abbreviated_projection", "wpp"),
-    *("prorated_under5", "prorated_population", "prorated_bcg", "hmis", "dtp1", "anc1", "reported"),
-]
+from .targets.evidence import prepare_choices
+from .targets.preference import FALLBACK_ORDER
 
 
 def admin_coverage(

@@ -9,7 +9,7 @@ from ...schemas.tables.surveys import SURVEY_ESTIMATES
 from ..common.step import Results, Step, StepInputs
 from ..hmis.pregnancy_chain import chain_factors
 from .admin_coverage import admin_coverage, check_coverage
-from .targets import target_population
+from .targets.target_population import target_population
 
 
 def settle_targets(inputs: StepInputs) -> Results:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from healthcov.tasks.coverage.pooling import pool
+from healthcov.tasks.coverage.targets.pooling import pool
 
 
 def pooled(logs, sds, groups, correlation=0.5):

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from ...schemas.settings import MethodSettings
-from ..hmis.queries import Connection, fetch, prepare, query
+from ....schemas.settings import MethodSettings
+from ...hmis.queries import Connection, fetch, prepare, query
 
 # Evidence of one group shares its errors.
 GROUP_OF = {

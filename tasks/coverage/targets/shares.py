@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...schemas.settings.hmis import HmisSettings
+from ....schemas.settings.hmis import HmisSettings
 from .evidence import GROUP_OF, SERVICES
 from .pooling import Floats, Pooled, pool
 

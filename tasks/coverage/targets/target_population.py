@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 from duckdb import DuckDBPyRelation
 
-from ...schemas.settings import MethodSettings
-from ..hmis.queries import Connection, create_lookup, keep, query
+from ....schemas.settings import MethodSettings
+from ...hmis.queries import Connection, create_lookup, keep, query
 from .combined import combine
 from .evidence import GROUP_OF, gather_evidence, prepare_choices
 from .shares import ALL_EVIDENCE

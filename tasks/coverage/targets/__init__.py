@@ -1,0 +1,1 @@
+"""`target_population`: every method's denominators, and the one that is preferred."""
