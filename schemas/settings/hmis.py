@@ -245,6 +245,11 @@ class HmisSettings(QualitySettings):
     numerator_source: Literal["hmis", "programme"] = Field(
         default="hmis", description="Whose count `admin_coverage` takes where both have a whole year's."
     )
+    cohort_part_share: Coverage = Field(
+        default=0.8,
+        description="Doses are from part of a cohort where they and their own target are under this share of "
+        "the denominator's lower limit, or under `whole_share` of the denominator.",
+    )
     high_coverage_pct: Positive = Field(default=110, description="Coverage above this gets a note.")
     low_year_share: Share = Field(
         default=0.1, description="A count under this share of the area's highest year gets a note."

@@ -109,7 +109,9 @@ ROUTINE_RATIOS = Table(
     "One row per area, year and indicator with a sound count of the whole area, for `coverage_estimates`.",
     key=(*PLACE_AND_YEAR, INDICATOR),
     values=(
-        Column("count", "number", "Persons served, scaled to 12 months.", minimum=0),
+        Column(
+            "count", "number", "Persons served, scaled to 12 months; null for part of a cohort.", minimum=0
+        ),
         MONTHS,
         Column(
             "ratio",

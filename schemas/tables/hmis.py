@@ -77,6 +77,14 @@ HMIS_BIRTHS = Table(
     ),
 )
 
+HMIS_BREAKS = Table(
+    "hmis_breaks",
+    "interim",
+    "One row per area and year in which `hmis_population_break` flags the HMIS's population.",
+    key=PLACE_AND_YEAR,
+    values=(),
+)
+
 HMIS_AREAS = Table(
     "hmis_areas",
     "interim",
@@ -104,4 +112,4 @@ HMIS_SHORTFALLS = Table(
     ),
 )
 
-TABLES = (SERVICE_COUNTS, HMIS_PARAMETERS, HMIS_BIRTHS, HMIS_AREAS, HMIS_SHORTFALLS)
+TABLES = (SERVICE_COUNTS, HMIS_PARAMETERS, HMIS_BIRTHS, HMIS_BREAKS, HMIS_AREAS, HMIS_SHORTFALLS)

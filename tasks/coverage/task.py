@@ -1,14 +1,21 @@
 """The steps that settle the denominators and divide the counts by them."""
 
 from ...schemas.tables.core import AREAS, CHECKS
-from ...schemas.tables.coverage import ADMIN_COVERAGE, COMBINED_WITHOUT, TARGET_POPULATION
-from ...schemas.tables.hmis import HMIS_AREAS, HMIS_BIRTHS, HMIS_PARAMETERS, HMIS_SHORTFALLS, SERVICE_COUNTS
+from ...schemas.tables.coverage import ADMIN_COVERAGE, COMBINED_WITHOUT, ROUTINE_RATIOS, TARGET_POPULATION
+from ...schemas.tables.hmis import (
+    HMIS_AREAS,
+    HMIS_BIRTHS,
+    HMIS_BREAKS,
+    HMIS_PARAMETERS,
+    HMIS_SHORTFALLS,
+    SERVICE_COUNTS,
+)
 from ...schemas.tables.hmis_inputs import PUBLISHED_ESTIMATES
 from ...schemas.tables.population import GUIDE_TARGETS, PROGRAMME_SERIES
 from ...schemas.tables.surveys import SURVEY_ESTIMATES
 from ..common.step import Results, Step, StepInputs
 from ..hmis.pregnancy_chain import chain_factors
-from .admin_coverage import admin_coverage, check_coverage
+from .admin.stages import admin_coverage
 from .targets.target_population import target_population
 
 
@@ -20,7 +27,7 @@ def settle_targets(inputs: StepInputs) -> Results:
 def estimate_coverage(inputs: StepInputs) -> Results:
     factors = chain_factors(inputs.frame(HMIS_PARAMETERS))
     coverage = admin_coverage(inputs.sql, factors, inputs.settings)
-    return {ADMIN_COVERAGE: coverage, CHECKS: check_coverage(inputs.sql)}
+    return {ADMIN_COVERAGE: coverage.rows, ROUTINE_RATIOS: coverage.ratios, CHECKS: coverage.checks}
 
 
 STEPS = [
@@ -37,7 +44,9 @@ STEPS = [
         reads=(
             *(AREAS, TARGET_POPULATION, COMBINED_WITHOUT, SERVICE_COUNTS, PROGRAMME_SERIES),
             *(
+                GUIDE_TARGETS,
                 HMIS_BIRTHS,
+                HMIS_BREAKS,
                 HMIS_PARAMETERS,
                 HMIS_AREAS,
                 HMIS_SHORTFALLS,
@@ -45,7 +54,7 @@ STEPS = [
                 PUBLISHED_ESTIMATES,
             ),
         ),
-        writes=(ADMIN_COVERAGE, CHECKS),
+        writes=(ADMIN_COVERAGE, ROUTINE_RATIOS, CHECKS),
         compute=estimate_coverage,
         sections=("hmis", "population"),
         needs_any=(SERVICE_COUNTS, PROGRAMME_SERIES),

@@ -1,7 +1,14 @@
 """The steps on routine data: series, then checks and adjustment, then the births that they imply."""
 
 from ...schemas.tables.core import AREAS, CHECKS
-from ...schemas.tables.hmis import HMIS_AREAS, HMIS_BIRTHS, HMIS_PARAMETERS, HMIS_SHORTFALLS, SERVICE_COUNTS
+from ...schemas.tables.hmis import (
+    HMIS_AREAS,
+    HMIS_BIRTHS,
+    HMIS_BREAKS,
+    HMIS_PARAMETERS,
+    HMIS_SHORTFALLS,
+    SERVICE_COUNTS,
+)
 from ...schemas.tables.hmis_inputs import HMIS_POPULATION, HMIS_REPORTING, HMIS_SERIES, PUBLISHED_ESTIMATES
 from ...schemas.tables.population_inputs import BIRTHS, CENSUS, PROGRAMME, RATES, WPP
 from ...schemas.tables.surveys import SURVEY_ESTIMATES
@@ -26,7 +33,10 @@ def check_and_adjust(inputs: StepInputs) -> Results:
 def estimate_births(inputs: StepInputs) -> Results:
     parameters = choose_parameters(inputs.sql, inputs.settings.hmis)
     births = implied_births(inputs.sql, parameters, inputs.frame(WPP))
-    return {HMIS_PARAMETERS: parameters, HMIS_BIRTHS: births, CHECKS: check_denominators(inputs.sql)}
+    checks = check_denominators(inputs.sql)
+    breaks = checks.filter("check_name = 'hmis_population_break' and status = 'flag'")
+    breaks = breaks.select("country, area_id, year").distinct()
+    return {HMIS_PARAMETERS: parameters, HMIS_BIRTHS: births, HMIS_BREAKS: breaks, CHECKS: checks}
 
 
 STEPS = [
@@ -45,7 +55,7 @@ STEPS = [
             *(AREAS, HMIS_AREAS, SERVICE_COUNTS, HMIS_POPULATION),
             *(SURVEY_ESTIMATES, PUBLISHED_ESTIMATES, RATES, WPP),
         ),
-        writes=(HMIS_PARAMETERS, HMIS_BIRTHS, CHECKS),
+        writes=(HMIS_PARAMETERS, HMIS_BIRTHS, HMIS_BREAKS, CHECKS),
         compute=estimate_births,
         sections=("hmis",),
         needs_any=(SERVICE_COUNTS, HMIS_POPULATION),

@@ -37,7 +37,7 @@ two_counts as (
         format('The HMIS counts {} of {} after adjustment, and the programme {}. Find which is right; [hmis] '
             || 'numerator_source chooses between them.', persons(adjusted), indicator, persons(doses)) as message,
         least(abs(statistic), 100) as impact
-    from numerators
+    from counts
     where doses > 0 and adjusted is not null and months = 12
 ),
 findings as (
@@ -86,7 +86,7 @@ select
     format('{} counts of {} ({} to {}) have no denominator, so no coverage. {}', count(*), indicator, min(year),
         max(year), if(bool_and(lacks_areas is true), 'They lack areas that the denominators hold: see hmis_areas_absent.',
             'Ingest WPP, a census, the programme''s targets or the HMIS''s population.')) as message
-from numerators
+from counts
 anti join coverage using (country, area_id, year, indicator)
 anti join (from hmis_areas where not is_territory) using (country, area_id)
 group by country, indicator

@@ -1,0 +1,36 @@
+-- Each area's counts of a year, the programme's beside the HMIS's, and which of them a neutral denominator takes.
+create or replace temp table counts as
+with routine as (
+    select
+        country, area_id, year, indicator, reported, adjusted, months, is_suspect, is_partial,
+        is_partial and contains(adjustment, 'areas_absent') as lacks_areas,
+        contains(adjustment, 'areas_left_out') as leaves_out_areas,
+        max(adjusted / nullif(months, 0)) over (partition by country, area_id, indicator) * months as highest,
+        absent_share, expected, unreported, unfilled, closed_count
+    from service_counts
+    left join hmis_shortfalls using (country, area_id, year, indicator)
+    where is_annual and adjusted is not null and indicator in (select indicator from served)
+),
+paired as (
+    select
+        *,
+        coalesce(own_target, implied_target) as stated_target,
+        doses is null or (
+            adjusted is not null and getvariable('numerator_source') = 'hmis'
+            and months = 12 and not is_suspect and not is_partial
+            and adjusted >= getvariable('whole_share') * doses
+        ) as takes_hmis
+    from routine
+    full join programme_counts using (country, area_id, year, indicator)
+    where coalesce(adjusted, doses) is not null
+)
+select
+    own.*, coalesce(is_listed, true) as is_listed, countdown_target, guide_target,
+    if(first_dose.months = own.months and first_dose.is_partial = own.is_partial, first_dose.adjusted, null)
+        as hmis_first_doses,
+    first_dose.doses as programme_first_doses
+from paired as own
+left join served using (indicator)
+left join hmis_areas using (country, area_id)
+left join (select * replace ('dtp3' as indicator) from paired where indicator = 'dtp1') as first_dose
+    using (country, area_id, year, indicator);

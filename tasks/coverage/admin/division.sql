@@ -1,0 +1,30 @@
+-- Each count over each of its denominators, and the people whom that leaves unreached.
+create or replace temp table quotients as
+with terms as (
+    select
+        denominators.*, method = preferred_method as is_preferred,
+        if(is_hmis, adjusted, doses) as numerator,
+        if(is_hmis, reported, doses) as reported_numerator,
+        if(is_hmis, doses, adjusted) as other_numerator,
+        if(is_hmis, hmis_first_doses, programme_first_doses) as first_doses,
+        if(is_hmis, counts.months, 12) as covered_months,
+        if(covered_months = 12, yearly, yearly * covered_months / 12) as denominator,
+        -- Those whom a partial count lacks may well have been served.
+        not coalesce(is_hmis and is_partial, false) as is_whole
+    from denominators
+    join counts using (country, area_id, year, indicator)
+    join choice using (country, area_id, year, indicator)
+    where is_listed or method = preferred_method
+)
+select
+    * rename (covered_months as months),
+    if(is_hmis, 'hmis', 'programme') as numerator_source,
+    numerator / denominator as estimate,
+    estimate / high as ci_low,
+    estimate / nullif(low, 0) as ci_high,
+    if(is_whole and denominator >= numerator, denominator - numerator, null) as unreached,
+    if(low is null or not is_whole, null, greatest(denominator * low - numerator, 0)) as unreached_low,
+    if(is_whole and denominator * high >= numerator, denominator * high - numerator, null) as unreached_high,
+    if(indicator = 'dtp1', unreached, null) as zero_dose,
+    if(first_doses >= numerator, first_doses - numerator, null) as under_vaccinated
+from terms;

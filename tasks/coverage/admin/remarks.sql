@@ -1,0 +1,45 @@
+-- Each row with its survey, a column for each code of notes.py that is true where it applies, and the notes' figures.
+create or replace temp view remarks as
+with below as (
+    select
+        country, parent_area_id as area_id, year, indicator, min(months) as months_below,
+        exact_sum(numerator) as numerator_below, exact_sum(denominator) as denominator_below
+    from quotients
+    join areas using (country, area_id)
+    anti join (select country, area_id as parent_area_id, year, indicator from counts where is_partial)
+        using (country, parent_area_id, year, indicator)
+    where is_preferred and is_placed
+    group by all
+)
+select
+    quotients.*, survey_estimate, survey_year, estimate - survey_estimate as survey_distance,
+    absent_share, expected, unreported, unreported - unfilled as filled, closed_count, highest, denominator_below,
+    reported_numerator / denominator as reported_estimate,
+
+    is_circular as own_count,
+    leaves_out as service_left_out,
+    is_preferred and not has_preferred_denominator as fallback,
+    is_hmis and is_suspect as suspect,
+    is_hmis and is_partial as partial,
+    is_hmis and absent_share > 0 as areas_absent,
+    is_hmis and (unfilled > 0 or 100 * (expected - unreported) < getvariable('values_target_pct') * expected) as blanks,
+    is_hmis and 100 * closed_count > getvariable('adjustment_limit_pct') * adjusted as closed_units,
+    is_hmis and leaves_out_areas as areas_left_out,
+    is_hmis and adjusted < getvariable('low_year_share') * highest as low_year,
+    100 * abs(numerator - reported_numerator) > getvariable('adjustment_limit_pct') * reported_numerator
+        as large_adjustment,
+    100 * estimate > getvariable('high_coverage_pct') as over_100,
+    is_hmis and seems_wider and not is_routine as part_of_area,
+    is_summed and not is_hmis as summed,
+    quotients.months < 12 as part_of_year,
+    target = 'surviving_infants' and not uses_infants and not has_own_target as chained_infants,
+    has_own_target and yearly is distinct from if(target = 'births', births, if(uses_infants, infants, null))
+        as vaccine_target,
+    guide_target = 'surviving_second_year' and uses_infants and not has_own_target as infants_stand_in,
+    -- Areas may prefer different methods, so that the counts of a family add up and its denominators do not.
+    is_preferred and quotients.months = months_below and abs(numerator - numerator_below) < 0.5
+        and abs(denominator_below / denominator - 1) > 0.001 as other_sum_below
+from quotients
+join counts using (country, area_id, year, indicator)
+left join nearest_surveys using (country, area_id, year, indicator)
+left join below using (country, area_id, year, indicator);

@@ -1,0 +1,104 @@
+"""The stages of administrative coverage, in order. Each is a file of SQL that leaves one table."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+from duckdb import DuckDBPyRelation
+
+from ....schemas.settings import MethodSettings
+from ....schemas.settings.hmis import USUAL_TARGETS, HmisSettings
+from ....schemas.tables.coverage import ADMIN_COVERAGE
+from ...hmis import queries
+from ...hmis.denominators import SERVICES
+from ...hmis.queries import Connection, create_lookup, fetch, keep, query
+from ...population.programme import vaccine_targets
+from ..targets.evidence import prepare_choices
+from ..targets.preference import FALLBACK_ORDER, MADE_FROM_SERVICES
+from .notes import note_expression
+
+_STAGES = (
+    "counts",
+    "methods",
+    "pairs",
+    "denominators",
+    "cohort_parts",
+    "choice",
+    "division",
+    "surveys",
+    "remarks",
+)
+
+
+@dataclass(frozen=True)
+class Coverage:
+    rows: DuckDBPyRelation
+    ratios: DuckDBPyRelation
+    checks: DuckDBPyRelation
+
+
+def admin_coverage(sql: Connection, factors: pd.DataFrame, settings: MethodSettings) -> Coverage:
+    """`factors` are those of `chain_factors`. The connection holds the tables that the step reads."""
+    prepare_choices(sql, settings)
+    keep(sql, "chain_factors", factors)
+    _declare_methods(sql)
+    _declare_targets(sql, settings)
+    create_lookup(
+        sql, "stated_coverage", {"indicator": "text", "value": "number"}, list(_stated(settings.hmis).items())
+    )
+    sql.execute(query(queries.__file__, "survey_figures"))
+    _sum_programme(sql)
+    for stage in _STAGES:
+        sql.execute(query(__file__, stage))
+    columns = ", ".join(name for name in ADMIN_COVERAGE.names if name != "note")
+    sql.execute(
+        f"create or replace temp table coverage as select {columns}, {note_expression()} as note from remarks"
+    )
+    return Coverage(
+        sql.table("coverage"), sql.sql(query(__file__, "ratios")), sql.sql(query(__file__, "checks"))
+    )
+
+
+def _declare_methods(sql: Connection) -> None:
+    sql.execute("set variable fallback_order = ?", [list(FALLBACK_ORDER)])
+    sql.execute("set variable made_from_services = ?", [list(MADE_FROM_SERVICES)])
+    sql.execute(
+        "create or replace temp macro fallback_position(method) as "
+        "coalesce(list_position(getvariable('fallback_order'), method), len(getvariable('fallback_order')) + 1)"
+    )
+
+
+def _sum_programme(sql: Connection) -> None:
+    """Leaves `programme_counts`: the programme's rows, and their sums for the areas above that have none."""
+    sql.execute(
+        "create or replace temp table programme_counts as select country, area_id, year, "
+        "vaccine as indicator, doses, nullif(target, 0) as own_target, false as is_summed, "
+        "nullif(100 * doses / nullif(reported_coverage_pct, 0), 0) as implied_target "
+        "from programme_series where doses is not null or target is not null"
+    )
+    deepest = fetch(
+        sql, "select max(area_level) as level from areas semi join programme_counts using (country, area_id)"
+    )
+    for level in range(int(deepest["level"].fillna(0).iloc[0]), 0, -1):
+        sql.execute(query(__file__, "programme_sums"), {"level": level})
+
+
+def _declare_targets(sql: Connection, settings: MethodSettings) -> None:
+    """Countdown divides early doses by infants who survive a month; the guide, a year."""
+    guide = vaccine_targets(settings.population)
+    rows = []
+    for indicator, countdown in (guide | USUAL_TARGETS | settings.hmis.targets).items():
+        usual = "surviving_infants" if countdown == "surviving_neonates" else countdown
+        rows.append((indicator, countdown, settings.hmis.targets.get(indicator, guide.get(indicator, usual))))
+    create_lookup(
+        sql, "served", dict.fromkeys(["indicator", "countdown_target", "guide_target"], "text"), rows
+    )
+
+
+def _stated(settings: HmisSettings) -> dict[str, float]:
+    """The survey coverage that the user has typed in. A default is no survey's."""
+    typed = {
+        code: getattr(settings, name)
+        for code, (name, _) in SERVICES.items()
+        if name in settings.model_fields_set
+    }
+    return typed | settings.survey_coverage
