@@ -17,6 +17,7 @@ AreaMethod = (
     SharedMethod
     | Literal["prorated_population", "prorated_under5", "prorated_bcg", "prorated_incomplete_crvs"]
     | Literal["prorated_crvs", "prorated_projection", "prorated_census", "prorated_reported"]
+    | Literal["prorated_best_ages"]
     | RoutineMethod
 )
 GrowthSource = Literal["given", "crvs", "projection", "under5", "wpp", "abbreviated_projection"]
@@ -136,7 +137,9 @@ class PopulationSettings(Section):
     min_crvs_completeness: float = Field(
         default=0.9, ge=0, le=1, description="Least share of births registered for step 1a or 2a (11.1)."
     )
-    max_census_age_years: int = _limit(15, "Years for which a census, or a projection from it, may be used.")
+    max_census_age_years: int = _limit(
+        15, "Years for which the guide uses a census or its projection. Later use is flagged."
+    )
     max_years_before_census: int = _limit(5, "Years before the first census for which its shares are used.")
     max_survey_distance_years: float = _limit(5, "Years from a census within which a survey is needed (1d).")
     max_extrapolation_years: int = _limit(10, "Years by which a base may be carried forward (chapter 14).")
@@ -167,6 +170,16 @@ class PopulationSettings(Section):
     share_drift: bool = Field(default=True, description="Carry on the change between two censuses (15.6).")
     max_drift_loss_pct: float = Field(
         default=50, ge=0, lt=100, description="Most of its share that an area may lose by drift."
+    )
+    min_ceded_part: float = _limit(
+        0.5, "An area whose share fell by this part of a new area's may have ceded it: that fall is no trend."
+    )
+    oldest_child_age: int = _limit(19, "Oldest age in a range of child ages for `prorated_best_ages`.")
+    trend_weight: float = Field(
+        default=0.5,
+        ge=0,
+        le=1,
+        description="Part of the trend in total population that `prorated_best_ages` carries on.",
     )
     basis_difference_pct: float = _limit(10, "Flag bases of proration, or a drift, this far apart (15.5).")
     boundary_changes: list[BoundaryChange] = Field(default=[], description="Splits and mergers (15.7).")

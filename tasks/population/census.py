@@ -59,6 +59,12 @@ def groups_making_up(groups: Iterable[str], youngest: int, oldest: float) -> lis
     return [*chosen, "unknown"] if is_total and "unknown" in groups else chosen
 
 
+def upper_ages(groups: Iterable[str], oldest: int) -> list[int]:
+    """The ages, up to `oldest`, at which any of the groups ends."""
+    ends = {_ages(group)[1] for group in groups if group[0].isdigit()}
+    return sorted(int(end) for end in ends if end <= oldest)
+
+
 def _ages(group: str) -> tuple[int, float]:
     if group.endswith("+"):
         return int(group[:-1]), math.inf

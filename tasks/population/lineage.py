@@ -119,7 +119,7 @@ def _own_births(method: str, row: Row, year: int) -> list[Evidence]:
 
 def _basis(basis: str, row: Row) -> list[Evidence]:
     years = _years_in(row["reason"].partition("Passed over")[0], " of")
-    if basis in ("under5", "population"):
+    if basis in ("under5", "population", "best_ages"):
         return [Evidence(CENSUS, {"year": years} | ({"age_group": _UNDER_5} if basis == "under5" else {}))]
     if basis == "bcg":
         counts = {"area_id": row["area_id"], "year": years, "indicator": "bcg", "is_annual": True}

@@ -8,6 +8,7 @@ from ...common.frames import is_among, national, positive, stacked
 from ..hierarchy import Summed
 from ..inputs import PopulationInputs
 from ..rows import AREA_YEAR, FAMILY_YEAR
+from .best_ages import best_age_shares
 from .choice import as_estimates
 from .given_births import GivenBirths, best_projection, within_census_limit
 from .national import described_targets
@@ -57,9 +58,10 @@ def bases_of_births(
     ]
     others = within_census_limit(stacked([given.projected, given.spliced]), inputs)
     others = others[~is_among(others, projected, [*AREA_YEAR, "method"])].assign(basis="")
+    shares = stacked(part.shares for part in parts)
     return Bases(
         stacked([*(part.own for part in parts), others]),
-        stacked(part.shares for part in parts),
+        stacked([shares, best_age_shares(shares, years, inputs)]),
         stacked(part.faults for part in parts),
     )
 

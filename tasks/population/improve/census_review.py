@@ -8,7 +8,8 @@ from ..findings import cause_of, exceeds, judged, reported
 from ..hierarchy import as_parents
 from ..inputs import PopulationInputs
 from ..rows import AREA, AREA_YEAR, FAMILY
-from .shares import census_changes, counted_shares
+from .census_changes import census_changes, census_pairs
+from .shares import counted_shares
 
 
 def compare_censuses(inputs: PopulationInputs) -> pd.DataFrame:
@@ -16,12 +17,7 @@ def compare_censuses(inputs: PopulationInputs) -> pd.DataFrame:
     if inputs.census_totals.families.empty:
         return pd.DataFrame()
     counted = counted_shares(inputs.census_totals, 1 - inputs.settings.whole_tolerance_pct / 100, inputs)
-    pairs = counted[[*FAMILY, "year"]].drop_duplicates().sort_values("year")
-    pairs = (
-        pairs.assign(other_year=pairs.groupby(FAMILY)["year"].shift())
-        .dropna()
-        .astype({"other_year": "int64"})
-    )
+    pairs = census_pairs(counted, "previous")
     rows = counted.merge(census_changes(counted, pairs, inputs), on=AREA_YEAR)
     limit = inputs.settings.basis_difference_pct
     rows = rows.assign(
@@ -52,7 +48,7 @@ def compare_censuses(inputs: PopulationInputs) -> pd.DataFrame:
         "flag",
         "Only one of the censuses of {other_year} and {year} has {names}. If areas were split or merged, "
         "give `population.boundary_changes`; if one was renamed, give an alias; if one was left out, add "
-        "it.",
+        "it. Until then no trend is carried on from a change of share that these areas could explain.",
     )
     return stacked([drift, undeclared])
 

@@ -19,6 +19,7 @@ _NUMBERS = [
     "share",
     "parent_value",
     "drift",
+    "oldest_age",
 ]
 _FLAGS = ["is_preferred", "is_overridden", "is_in_parent"]
 

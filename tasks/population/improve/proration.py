@@ -7,8 +7,9 @@ from ..hierarchy import as_families
 from ..inputs import PopulationInputs
 from ..rows import AREA_YEAR, FAMILY, FAMILY_YEAR
 from .bases import Bases
+from .best_ages import ages_in_words
 from .choice import OVERRIDDEN, as_estimates, with_choice, with_passed_over
-from .shares import BASES, FROM_CENSUS
+from .shares import BASES, BEST_AGES, FROM_CENSUS
 
 RANKS = {basis: float(rank) for rank, basis in enumerate(BASES)}
 # Added to a rank. Shares that leave part of the parent out follow all whole ones, and a bare figure both.
@@ -17,7 +18,7 @@ BARE_RANKS = {**{basis: BARE + rank for basis, rank in RANKS.items()}, "": UNFIT
 STEPS = {
     "crvs": ("2a", "no births from civil registration"),
     "projection": ("2b", "no projection of births"),
-    "under5": ("2c by ages 0-4", "no census by age"),
+    "under5": ("2c by ages 0-4", "no census with that age group"),
     "population": ("2c by population", "no census"),
 }
 NOT_IN_PARENT = " It is not part of a set of areas that adds up to its parent."
@@ -45,9 +46,11 @@ def shared_out(
             parents = stacked([settled[settled["area_level"] == level - 1], parents]).drop_duplicates(
                 AREA_YEAR
             )
+        is_ours = shares_here["basis"] == BEST_AGES
         rows = stacked(
             [
-                _prorated(parents, shares_here, own_here, inputs),
+                _prorated(parents, shares_here[~is_ours], own_here, inputs),
+                _prorated(_by_best_ages(parents, above), shares_here[is_ours], own_here, inputs),
                 _reconciled(above[above["method"] == "reconciled"], shares_here),
                 _bare(own_here),
             ]
@@ -56,6 +59,14 @@ def shared_out(
             rows = _chosen(rows, parents, inputs).assign(area_level=level)
             levels.append(with_passed_over(rows, _passed_over(rows, bases, own_here, inputs)))
     return as_estimates(stacked(levels))
+
+
+def _by_best_ages(parents: pd.DataFrame, above: pd.DataFrame) -> pd.DataFrame:
+    """The parents, with their own figure by the best ages in place of one by the guide's use of a census."""
+    parents, above = as_estimates(parents), as_estimates(above)
+    by_census = parents[parents["basis"].isin(FROM_CENSUS) & ~parents["is_overridden"]]
+    ours = above[(above["basis"] == BEST_AGES) & is_among(above, by_census, AREA_YEAR)]
+    return stacked([ours, parents]).drop_duplicates(AREA_YEAR)
 
 
 def _with_parents(shares: pd.DataFrame, parents: pd.DataFrame) -> pd.DataFrame:
@@ -73,11 +84,13 @@ def _prorated(
     rows = _with_parents(shares, parents)
     # Births or doses far under the parent's come from only some of its areas, or from low coverage (15.4).
     is_short = rows["total"] < inputs.settings.min_whole_share * rows["parent_value"]
-    rows = rows[~(is_short & rows["is_whole"] & ~rows["basis"].isin(FROM_CENSUS))]
+    rows = rows[~(is_short & rows["is_whole"] & ~rows["basis"].isin([*FROM_CENSUS, BEST_AGES]))]
     if rows.empty:
         return rows.assign(method="", reason="", rank=0.0)
     rows = rows.assign(
-        words=rows["basis"].map(BASES),
+        words=(ages_in_words(rows["oldest_age"].dropna()) + " in the census")
+        .reindex(rows.index)
+        .fillna(rows["basis"].map(BASES)),
         parent=inputs.hierarchy.names(rows.assign(area_id=rows["parent_area_id"])),
     )
     reason = worded(

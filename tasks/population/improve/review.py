@@ -5,7 +5,16 @@ from typing import get_args
 import pandas as pd
 
 from ....schemas.settings.population import RoutineMethod
-from ...common.frames import each_year, is_among, listed, looked_up, national, positive, stacked
+from ...common.frames import (
+    each_year,
+    is_among,
+    listed,
+    looked_up,
+    national,
+    nearest_in_time,
+    positive,
+    stacked,
+)
 from ..assess.sums import source_sums
 from ..findings import by_span, cause_of, coverage_impact, exceeds, judged, reported, years_label
 from ..formulas import relative_error_pct
@@ -15,7 +24,7 @@ from .bases import Bases
 from .census_review import census_against_wpp, compare_censuses
 from .given_births import GivenBirths
 from .growth import given_growth
-from .shares import BASES
+from .shares import BASES, BEST_AGES
 
 
 def review(rows: pd.DataFrame, given: GivenBirths, bases: Bases, inputs: PopulationInputs) -> pd.DataFrame:
@@ -29,6 +38,7 @@ def review(rows: pd.DataFrame, given: GivenBirths, bases: Bases, inputs: Populat
             _far_from_base(national(births), inputs),
             _against_wpp(national(births), inputs),
             _old_projections(national(given.projected), inputs),
+            _old_censuses(rows[rows["target"] == "births"], inputs),
             _unmet_override(births, inputs),
             compare_bases(rows[rows["target"] == "births"], inputs),
             compare_censuses(inputs),
@@ -73,20 +83,24 @@ def _lacking_infants(births: pd.DataFrame, infants: pd.DataFrame) -> pd.DataFram
 
 
 def _lacking_areas(births: pd.DataFrame, bases: Bases, inputs: PopulationInputs) -> pd.DataFrame:
-    """One finding for each level, about the latest year for which the nation has births."""
+    """One finding for each level and run of years, up to the latest for which the nation has births."""
     latest = national(births)
-    latest = latest[latest["year"] <= inputs.last_year].groupby("country", as_index=False)[["year"]].max()
+    latest = latest[latest["year"] <= inputs.last_year].groupby("country", as_index=False)
+    latest = latest.agg(first=("year", "min"), year=("year", "max"))
     areas = inputs.hierarchy.areas
     due = inputs.hierarchy.placed(
-        areas.loc[areas["area_level"] > 0, [*AREA, "area"]].merge(latest, on="country")
+        areas.loc[areas["area_level"] > 0, [*AREA, "area", "valid_from"]].merge(latest, on="country")
     )
     lacking = due[due["exists"] & ~is_among(due, births, AREA_YEAR)]
+    last_known = nearest_in_time(lacking, births[AREA_YEAR], AREA)["from_year"].astype(float)
+    first = (last_known + 1).fillna(lacking[["first", "valid_from"]].max(axis="columns"))
+    lacking = lacking.assign(period=years_label(first, lacking["year"]))
     faults = bases.faults.dropna(subset="lacking").sort_values("year").drop_duplicates(FAMILY, keep="last")
     faults = faults.assign(
         why=" One source (" + faults["basis"].map(BASES).astype("str") + ") lacks " + faults["lacking"] + "."
     )
     lacking = lacking.assign(why=looked_up(lacking, faults, FAMILY, "why"))
-    found = lacking.groupby(["country", "year", "area_level"], as_index=False).agg(
+    found = lacking.groupby(["country", "year", "period", "area_level"], as_index=False).agg(
         value=("area", "size"), names=("area", listed), why=("why", "first")
     )
     return reported(
@@ -97,7 +111,7 @@ def _lacking_areas(births: pd.DataFrame, bases: Bases, inputs: PopulationInputs)
         ),
         "area_births",
         "missing",
-        "{value} areas of level {area_level} have no births by the guide's methods for {year}: {names}.{why} "
+        "{value} areas of level {area_level} have no births by the guide's methods for {period}: {names}.{why} "
         "Ingest a recent `census` or `births` for all the areas under their parent. If areas were split or "
         "merged, give `population.boundary_changes`; if a name is another's, give it as an alias.",
     )
@@ -148,11 +162,35 @@ def _old_projections(projected: pd.DataFrame, inputs: PopulationInputs) -> pd.Da
         statistic=projected["year"] - projected["census_year"], threshold=limit, subject="projection"
     )
     return reported(
-        by_span(rows[(rows["statistic"] > limit) & (rows["year"] <= inputs.last_year)], AREA),
+        by_span(rows[(rows["statistic"] > limit) & (rows["year"] <= inputs.last_year)], AREA).assign(
+            cause="not_used"
+        ),
         "census_age",
         "flag",
         "The projection for {period} rests on the census of {census_year:.0f}, over {threshold} years "
         "before, and is not used. Ask for a projection from a later census, or mend its `base_year`.",
+    )
+
+
+def _old_censuses(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
+    """One finding for each level and census that is past the limit, where areas have no births of their own."""
+    limit = inputs.settings.max_census_age_years
+    rows = births[(births["basis"] == BEST_AGES) & (births["year"] - births["census_year"] > limit)]
+    counted = births[births["is_preferred"] & births["basis"].isin(["crvs", "projection", "census"])]
+    rows = by_span(rows[~is_among(rows, counted, AREA_YEAR)], ["country", "area_level", "census_year"])
+    return reported(
+        rows[["country", "year", "period", "area_level", "census_year"]].assign(
+            area_id=rows["country"],
+            subject="level_" + rows["area_level"].astype("str"),
+            statistic=rows["year"] - rows["census_year"],
+            threshold=limit,
+            cause="old_shares",
+        ),
+        "census_age",
+        "flag",
+        "The shares of the areas of level {area_level} in {period} rest on the census of {census_year:.0f}, over "
+        "{threshold} years before. Plan with their intervals, which are wider, and ingest a later `census` or "
+        "the areas' `births`.",
     )
 
 
@@ -179,7 +217,7 @@ def _unmet_override(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFr
 
 def compare_bases(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
     """Section 15.5: the preferred figure against each other basis, in the year of its count."""
-    prorated = births[births["method"].str.startswith("prorated_")]
+    prorated = births[births["method"].str.startswith("prorated_") & (births["basis"] != BEST_AGES)]
     chosen = births.loc[
         births["is_preferred"] & (births["area_level"] > 0), [*AREA_YEAR, "value", "method", "basis"]
     ]

@@ -3,13 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from ...common.frames import is_among, looked_up, nearest_in_time, positive, stacked, worded
+from ...common.frames import is_among, nearest_in_time, positive, stacked, worded
 from .. import formulas
 from ..boundaries import in_areas_of_the_year
 from ..hierarchy import Summed
 from ..inputs import PopulationInputs
 from ..rows import AREA, AREA_YEAR, FAMILY, FAMILY_YEAR
+from .census_changes import census_changes, census_pairs
 
+BEST_AGES = "best_ages"
+# The guide's order of choice. Ours stands in where the guide has nothing.
 BASES = {
     "crvs": "registered births",
     "projection": "projected births",
@@ -19,6 +22,7 @@ BASES = {
     "reported": "the programme's targets",
     "incomplete_crvs": "incompletely registered births",
     "bcg": "BCG doses",
+    BEST_AGES: "the youngest ages in the census",
 }
 FROM_CENSUS = ["under5", "population"]
 COLUMNS = [
@@ -32,6 +36,7 @@ COLUMNS = [
     "from_year",
     "census_year",
     "drift",
+    "oldest_age",
     "note",
 ]
 
@@ -77,26 +82,37 @@ def through_the_years(
 ) -> pd.DataFrame:
     """For each of a country's `years`, the shares of the latest count that is young enough (15.6)."""
     settings = inputs.settings
-    counts = counted[FAMILY_YEAR].drop_duplicates()
-    wanted = counts[FAMILY].drop_duplicates().merge(years[["country", "year"]], on="country")
     is_census = basis in FROM_CENSUS
     limit = (
         settings.max_census_age_years if is_census or basis == "census" else settings.max_extrapolation_years
     )
-    wanted["from_year"] = nearest_in_time(wanted, counts, FAMILY, "backward", limit)["from_year"]
-    if is_census:
-        first = nearest_in_time(wanted, counts, FAMILY, "forward", settings.max_years_before_census)
-        wanted["from_year"] = wanted["from_year"].fillna(first["from_year"])
-    wanted = wanted.dropna(subset="from_year").astype({"from_year": "int64"})
-    rows = wanted.merge(counted.rename(columns={"year": "from_year"}), on=[*FAMILY, "from_year"]).assign(
-        basis=basis
-    )
+    rows = from_latest_count(counted, years, limit, settings.max_years_before_census if is_census else 0)
     if is_census or basis == "census":
         rows["census_year"] = rows["from_year"].astype(float)
-    rows = rows.reindex(columns=COLUMNS)
+    rows = rows.assign(basis=basis).reindex(columns=COLUMNS)
     rows = rows[~(rows["year"] - rows["census_year"] > settings.max_census_age_years)]
     if is_census and settings.share_drift:
         rows = with_drift(rows, counted, inputs)
+    return in_existing_areas(rows, inputs)
+
+
+def from_latest_count(
+    counted: pd.DataFrame, years: pd.DataFrame, years_after: int | None, years_before: int
+) -> pd.DataFrame:
+    """Each count's rows, repeated for the years that it serves, with its own year as `from_year`."""
+    counts = counted[FAMILY_YEAR].drop_duplicates()
+    wanted = counts[FAMILY].drop_duplicates().merge(years[["country", "year"]], on="country")
+    from_year = nearest_in_time(wanted, counts, FAMILY, "backward", years_after)["from_year"]
+    if years_before:
+        from_year = from_year.fillna(
+            nearest_in_time(wanted, counts, FAMILY, "forward", years_before)["from_year"]
+        )
+    wanted = wanted.assign(from_year=from_year).dropna(subset="from_year").astype({"from_year": "int64"})
+    return wanted.merge(counted.rename(columns={"year": "from_year"}), on=[*FAMILY, "from_year"])
+
+
+def in_existing_areas(rows: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
+    """Shares of the areas that exist in each year (15.7). Where one is lost, the rest are not whole."""
     if rows.empty:
         return rows
     family = [rows[name] for name in FAMILY_YEAR]
@@ -111,12 +127,8 @@ def through_the_years(
 
 def with_drift(rows: pd.DataFrame, counted: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
     """Section 15.6: shares on the line through two censuses, between them and after the last."""
-    counts = counted[FAMILY_YEAR].drop_duplicates().sort_values("year")
-    of_family = counts.groupby(FAMILY)["year"]
-    counts["other_year"] = of_family.shift(-1).fillna(of_family.shift())
-    changes = census_changes(
-        counted, counts.dropna(subset="other_year").astype({"other_year": "int64"}), inputs
-    )
+    pairs = stacked([census_pairs(counted, "next"), census_pairs(counted, "previous")])
+    changes = census_changes(counted, pairs.drop_duplicates(FAMILY_YEAR), inputs)
     rows = rows.merge(changes.rename(columns={"year": "from_year"}), on=[*AREA, "from_year"], how="left")
     line = formulas.on_line(rows["year"], rows["from_year"], 1, rows["other_year"], rows["ratio"])
     moves = (rows["year"] > rows["from_year"]) & line.notna()
@@ -126,44 +138,9 @@ def with_drift(rows: pd.DataFrame, counted: pd.DataFrame, inputs: PopulationInpu
     family = [rows[name] for name in FAMILY_YEAR]
     share = share / share.groupby(family).transform("sum").where(rows["is_whole"] & moves, 1)
     drift = (share / positive(rows["share"])).where(rows["year"] > rows["other_year"])
-    note = worded(rows[moves], " The share follows its change against the census of {other_year:.0f} (15.6).")
+    note = worded(
+        rows[moves], " The share follows its change against the census of {other_year:.0f} (15.6).{doubt}"
+    )
     return rows.assign(share=share, drift=drift, note=rows["note"] + note.reindex(rows.index).fillna(""))[
         COLUMNS
     ]
-
-
-def census_changes(counted: pd.DataFrame, pairs: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
-    """Each area's share in `other_year` over its share in `year`, as a `ratio`, for pairs of censuses.
-
-    Areas are compared in units that are the same at both (15.7): those of one split or merger together, and
-    all that only one census has together. If only one of the two has any such, nothing can be compared.
-    """
-    if pairs.empty:
-        return counted[AREA_YEAR].iloc[:0].assign(other_year=0, ratio=1.0)
-    pair = [*FAMILY_YEAR, "other_year"]
-    shares = counted[[*AREA_YEAR, "parent_area_id", "share"]]
-    here = shares.merge(pairs, on=FAMILY_YEAR).assign(is_other=False)
-    there = (
-        shares.rename(columns={"year": "other_year"})
-        .merge(pairs, on=[*FAMILY, "other_year"])
-        .assign(is_other=True)
-    )
-    both = stacked([here, there])
-    changes = (
-        both[[*AREA_YEAR, "other_year"]]
-        .drop_duplicates()
-        .merge(inputs.boundary_changes.rename(columns={"year": "change_year"}), on=AREA)
-    )
-    span = changes[["year", "other_year"]]
-    changes = changes[
-        (changes["change_year"] > span.min(axis=1)) & (changes["change_year"] <= span.max(axis=1))
-    ]
-    key = [*AREA_YEAR, "other_year"]
-    both["unit"] = looked_up(both, changes.drop_duplicates(key), key, "change").fillna(both["area_id"])
-    both["unit"] = both["unit"].where(both.groupby([*pair, "unit"])["is_other"].transform("nunique") == 2, "")
-    units = both.groupby([*pair, "unit", "is_other"], as_index=False)[["share"]].sum()
-    units = units[~units["is_other"]].merge(units[units["is_other"]], on=[*pair, "unit"], how="outer")
-    units["ratio"] = units["share_y"] / positive(units["share_x"])
-    units = units[units["ratio"].notna().groupby([units[name] for name in pair]).transform("all")]
-    rows = both[~both["is_other"]].merge(units[[*pair, "unit", "ratio"]], on=[*pair, "unit"])
-    return rows[[*AREA_YEAR, "other_year", "ratio"]]

@@ -16,6 +16,7 @@ from .intervals import shares_of_routine_births, with_intervals
 from .national import STEPS, national_births
 from .proration import shared_out
 from .review import review
+from .shares import BEST_AGES
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,10 @@ def estimate_targets(inputs: PopulationInputs) -> Targets:
 
     routine = inputs.hierarchy.placed(inputs.hmis_births)
     share_evidence = stacked(
-        [bases.shares[[*AREA_YEAR, "basis", "share"]], shares_of_routine_births(routine)]
+        [
+            bases.shares.loc[bases.shares["basis"] != BEST_AGES, [*AREA_YEAR, "basis", "share"]],
+            shares_of_routine_births(routine),
+        ]
     )
     older = other_revisions(inputs.wpp, inputs.settings.wpp_revision)
     independent = births[(births["area_level"] == 0) & births["method"].isin([*STEPS, "reported"])]

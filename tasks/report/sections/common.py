@@ -19,7 +19,8 @@ MAIN_INDICATORS = ("anc1", "anc4", "facility_delivery", "csection", "bcg", "dtp1
 # The guide's methods in its order of choice, then the others.
 METHODS = (
     *("reported", "wpp", "crvs", "projection", "census", "survey_cbr", "abbreviated_projection"),
-    *("prorated_under5", "prorated_population", "prorated_bcg", "combined", "hmis", "anc1", "dtp1"),
+    *("prorated_under5", "prorated_population", "prorated_bcg", "prorated_best_ages"),
+    *("combined", "hmis", "anc1", "dtp1"),
 )
 WHOLE_YEAR = "coalesce(months, 12) >= 12"
 ROWS_IN_ONE_PANEL = 14

@@ -267,9 +267,11 @@ def test_2c_ages_0_to_4_come_before_population_and_are_compared_with_it(cases):
     assert (check["status"], check["statistic"]) == ("flag", pytest.approx(40))
 
 
-def test_a_census_shares_out_for_15_years(cases):
-    assert cases.rows("target_population", "XDC", "North")["year"].max() == 2025
-    assert cases.check("XDC", "area_births")["value"] == 2
+def test_the_guide_shares_out_by_a_census_for_15_years_and_ours_goes_on(cases):
+    assert cases.rows("target_population", "XDC", "North", method="prorated_under5")["year"].max() == 2025
+    assert chosen(cases.best("XDC", 2026, "North")) == ("prorated_best_ages", wpp_births(2026) / 2)
+    assert cases.check("XDC", "census_age")["period"].startswith("2026-")
+    assert cases.rows("checks", "XDC", check_name="area_births").empty
 
 
 def test_bcg_doses_are_a_basis_only_where_coverage_is_high(cases):
