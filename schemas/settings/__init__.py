@@ -12,6 +12,7 @@ from .operations import GateSettings, LimitSettings, ScheduleSettings
 from .population import PopulationSettings
 from .report import ReportSettings
 from .section import Section
+from .survey_evidence import SurveyEvidenceSettings
 from .surveys import CsectionSettings, HouseholdSurveySettings, SurveyId, SurveySettings
 
 
@@ -21,6 +22,7 @@ class MethodSettings(Section):
     population: PopulationSettings = Field(default_factory=PopulationSettings)
     hmis: HmisSettings = Field(default_factory=HmisSettings)
     surveys: SurveySettings = Field(default_factory=SurveySettings)
+    survey_evidence: SurveyEvidenceSettings = Field(default_factory=SurveyEvidenceSettings)
     effective_coverage: EffectiveCoverageSettings = Field(default_factory=EffectiveCoverageSettings)
     csection: CsectionSettings = Field(default_factory=CsectionSettings)
     family_planning: FamilyPlanningSettings = Field(default_factory=FamilyPlanningSettings)

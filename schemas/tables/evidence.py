@@ -1,7 +1,21 @@
 """What surveys and other publishers say of coverage."""
 
-from ..columns import ESTIMATE, INDICATOR, PLACE_AND_YEAR, SE, SURVEY_ID, YEAR
+from ..columns import ESTIMATE, GIVEN_PLACE, INDICATOR, INTERVAL, PLACE_AND_YEAR, SE, SURVEY_ID, YEAR, N
 from ..declaration import Column, Table
+
+SHARE = ESTIMATE.but(description="A share from 0 to 1.", required=True, minimum=0, maximum=1)
+REFERENCE_YEAR = YEAR.but(name="reference_year", description="The year in which the service was given.")
+SURVEY_NAME = Column("source", "text", "The survey's programme or name, as the file gives it: DHS, MICS.")
+# In the order of preference.
+PRECISIONS = ("se", "interval", "n", "default")
+
+SURVEY_RESULTS = Table(
+    "survey_results",
+    "input",
+    "One row per area, year of fieldwork, indicator and source in a survey's published figures.",
+    key=(*GIVEN_PLACE, YEAR, INDICATOR, SURVEY_NAME.but(default="")),
+    values=(SHARE, SE, N.but(description="The sample size."), *INTERVAL, REFERENCE_YEAR),
+)
 
 SURVEY_EVIDENCE = Table(
     "survey_evidence",
@@ -9,8 +23,8 @@ SURVEY_EVIDENCE = Table(
     "One row per survey, area and indicator of coverage, whichever files gave it.",
     key=(*PLACE_AND_YEAR, SURVEY_ID, INDICATOR),
     values=(
-        ESTIMATE.but(description="A share from 0 to 1.", required=True, minimum=0, maximum=1),
-        SE,
+        SHARE,
+        SE.but(description="Standard error: as given, else what the interval or `n` implies."),
         Column(
             "effective_n",
             "number",
@@ -18,11 +32,30 @@ SURVEY_EVIDENCE = Table(
             required=True,
             minimum=0,
         ),
-        YEAR.but(
-            name="reference_year", description="The year in which the service was given.", required=True
+        REFERENCE_YEAR.but(required=True),
+        SURVEY_NAME,
+        YEAR.but(name="given_year", description="The survey's year in the file that gave the figure."),
+        N.but(description="The sample size, where it is known."),
+        Column(
+            "precision_from",
+            "text",
+            "What gave `effective_n`: se, interval, n (over a design effect), or default (a setting).",
+            required=True,
+            allowed=PRECISIONS,
         ),
-        Column("source", "text", "The survey's programme or name, as the file gives it: DHS, MICS."),
+        Column(
+            "origin",
+            "text",
+            "survey_estimates (records), survey_results (a report) or published_estimates (FASTR's table).",
+            required=True,
+        ),
+        Column(
+            "is_small_sample",
+            "boolean",
+            "True where `n` is under `small_sample_below`: too few cases to stand alone.",
+            required=True,
+        ),
     ),
 )
 
-TABLES = (SURVEY_EVIDENCE,)
+TABLES = (SURVEY_RESULTS, SURVEY_EVIDENCE)

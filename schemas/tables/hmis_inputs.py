@@ -107,6 +107,7 @@ PUBLISHED_ESTIMATES = Table(
             "value", "number", "Coverage as a share; birth and death rates per 1,000; persons.", minimum=0
         ),
         Column("is_survey", "boolean", "True for a survey's own result, false for a modelled one."),
+        Column("survey", "text", "The survey's own name (KE2022DHS), or else the publisher's."),
     ),
 )
 

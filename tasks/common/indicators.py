@@ -51,6 +51,9 @@ def indicator_code(text: str) -> str | None:
     return f"{_SERIES[series]}{dose}" if series in _SERIES and dose.isdigit() else None
 
 
+# A survey asks about polio drops once, whether a country's counts call them polio or OPV.
+SURVEYED_AS = {f"pol{dose}": f"opv{dose}" for dose in (1, 2, 3)}
+
 # The forms of Countdown to 2030's workbook.
 _INDICATORS_BY_FORM = {
     "anc": "anc1 anc_1trimester anc4 anc8 ipt1 ipt2 ipt3 ifa90 syphilis_test hiv_test",

@@ -2,6 +2,7 @@
 
 from ...schemas.tables.core import AREAS, CHECKS
 from ...schemas.tables.coverage import ADMIN_COVERAGE, COMBINED_WITHOUT, ROUTINE_RATIOS, TARGET_POPULATION
+from ...schemas.tables.evidence import SURVEY_EVIDENCE
 from ...schemas.tables.hmis import (
     HMIS_AREAS,
     HMIS_BIRTHS,
@@ -50,6 +51,7 @@ STEPS = [
                 HMIS_PARAMETERS,
                 HMIS_AREAS,
                 HMIS_SHORTFALLS,
+                SURVEY_EVIDENCE,
                 SURVEY_ESTIMATES,
                 PUBLISHED_ESTIMATES,
             ),

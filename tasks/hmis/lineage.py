@@ -1,11 +1,14 @@
 """Where the published numbers from routine data came from."""
 
+from ...schemas.settings.hmis import USUAL_TARGETS
 from ...schemas.tables.core import CHECKS
+from ...schemas.tables.evidence import SURVEY_EVIDENCE
 from ...schemas.tables.hmis import ADJUSTMENTS, HMIS_PARAMETERS, SERVICE_COUNTS
 from ...schemas.tables.hmis_inputs import PUBLISHED_ESTIMATES
 from ...schemas.tables.population_inputs import RATES, WPP
 from ...schemas.tables.surveys import SURVEY_ESTIMATES
 from ..common.explanation import Evidence, Explanation
+from ..common.indicators import SURVEYED_AS
 from .denominators import SERVICES
 from .series.lineage import Row, explain_check, given_values
 
@@ -74,6 +77,9 @@ def _explain_parameter(row: Row) -> Explanation:
 
 def survey_evidence(area_id: str, year: int, indicators: list[str]) -> list[Evidence]:
     where = {"area_id": area_id, "year": year, "indicator": indicators}
+    if USUAL_TARGETS.keys() >= set(indicators):
+        codes = [SURVEYED_AS.get(code, code) for code in indicators]
+        return [Evidence(SURVEY_EVIDENCE, where | {"indicator": codes})]
     return [
         Evidence(SURVEY_ESTIMATES, where | {"subgroup": "all"}),
         Evidence(PUBLISHED_ESTIMATES, where | {"is_survey": True}),

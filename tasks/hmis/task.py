@@ -1,6 +1,7 @@
 """The steps on routine data: series, then checks and adjustment, then the births that they imply."""
 
 from ...schemas.tables.core import AREAS, CHECKS
+from ...schemas.tables.evidence import SURVEY_EVIDENCE
 from ...schemas.tables.hmis import (
     HMIS_AREAS,
     HMIS_BIRTHS,
@@ -53,7 +54,7 @@ STEPS = [
         name="hmis_denominators",
         reads=(
             *(AREAS, HMIS_AREAS, SERVICE_COUNTS, HMIS_POPULATION),
-            *(SURVEY_ESTIMATES, PUBLISHED_ESTIMATES, RATES, WPP),
+            *(SURVEY_EVIDENCE, SURVEY_ESTIMATES, PUBLISHED_ESTIMATES, RATES, WPP),
         ),
         writes=(HMIS_PARAMETERS, HMIS_BIRTHS, HMIS_BREAKS, CHECKS),
         compute=estimate_births,

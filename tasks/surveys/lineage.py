@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...schemas.tables.core import CHECKS
+from ...schemas.tables.evidence import SURVEY_EVIDENCE, SURVEY_RESULTS
+from ...schemas.tables.hmis_inputs import PUBLISHED_ESTIMATES
 from ...schemas.tables.surveys import (
     CSECTION_COVERAGE,
     CSECTION_RATES,
@@ -14,6 +16,7 @@ from ...schemas.tables.surveys import (
     SURVEYS,
 )
 from ..common.explanation import Evidence, Explanation
+from ..common.indicators import SURVEYED_AS
 from .estimates import LIST_INDICATOR
 
 Row = Mapping[str, Any]
@@ -48,6 +51,12 @@ CSECTION_CHECKS = {
     "csection_interval": "The sample sizes or standard errors that an interval needs.",
     "csection_source": "value is the C-section coverage published, and reference the one that it superseded.",
 }
+EFFECTIVE_N = {
+    "se": "estimate × (1 − estimate) / se², and at most n",
+    "interval": "estimate × (1 − estimate) / (the interval's width / 3.92)², and at most n",
+    "n": "n / design_effect",
+    "default": "national_effective_n or area_effective_n, since the file gives no precision",
+}
 
 
 def _estimate(row: Row) -> Explanation:
@@ -80,11 +89,35 @@ def _csection(row: Row) -> Explanation:
     return Explanation(formula, [Evidence(SURVEY_ESTIMATES, where | {"indicator": indicators})])
 
 
+def _evidence(row: Row) -> Explanation:
+    formula = f"The survey's figure in `{row['origin']}`. effective_n = {EFFECTIVE_N[row['precision_from']]}."
+    code = row["indicator"]
+    codes = [code, *(given for given, surveyed in SURVEYED_AS.items() if surveyed == code)]
+    where = {"area_id": row["area_id"], "indicator": codes}
+    if row["origin"] == SURVEY_ESTIMATES.name:
+        own = where | {"survey_id": row["survey_id"], "subgroup": "all"}
+        return Explanation(formula, [Evidence(SURVEY_ESTIMATES, own)])
+    table, name = (
+        (SURVEY_RESULTS, "source")
+        if row["origin"] == SURVEY_RESULTS.name
+        else (PUBLISHED_ESTIMATES, "survey")
+    )
+    return Explanation(
+        formula, [Evidence(table, where | {name: row["source"] or "", "year": row["given_year"]})]
+    )
+
+
 def _check(row: Row) -> Explanation | None:
     name, year = row["check_name"], {"year": row["year"]}
     if name in SURVEY_CHECKS:
         return Explanation(
             SURVEY_CHECKS[name], [Evidence(HOUSEHOLD_FILES, {} if name == "survey_settings" else year)]
+        )
+    if name == "survey_counted_once":
+        years = {"year": [row["year"] - 1, row["year"], row["year"] + 1], "area_id": row["area_id"]}
+        return Explanation(
+            "statistic = the median gap, in points, between the figures that two reports of the survey both give.",
+            [Evidence(SURVEY_RESULTS, years), Evidence(PUBLISHED_ESTIMATES, years | {"is_survey": True})],
         )
     if name in CSECTION_CHECKS:
         return Explanation(CSECTION_CHECKS[name], [Evidence(CSECTION_RATES, year)])
@@ -95,6 +128,7 @@ EXPLAINERS = {
     SURVEYS: _survey,
     SURVEY_ESTIMATES: _estimate,
     SURVEY_INDICATORS: _definition,
+    SURVEY_EVIDENCE: _evidence,
     CSECTION_COVERAGE: _csection,
     CHECKS: _check,
 }

@@ -21,6 +21,7 @@ from ..common.step import Results, Step, StepInputs
 from . import findings
 from .assembly import assemble
 from .estimates import estimate_survey
+from .evidence.step import EVIDENCE_STEP
 from .published_figures import coverage_from_figures, latest_coverage
 from .survey import Cases, HouseholdSurvey
 
@@ -98,4 +99,5 @@ STEPS = (
         needs_any=(HOUSEHOLD_FILES, CSECTION_RATES),
         uses_records=True,
     ),
+    EVIDENCE_STEP,
 )

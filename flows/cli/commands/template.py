@@ -39,6 +39,9 @@ def template(
         for name, layout in layouts.items():
             print(f"{name:23}{layout.description}")
         return
+    if kind.lower() == "estimates":
+        say("FASTR's table of estimates is read as it is. A report's figures are typed as survey_results.")
+        kind = "survey_results"
     layout = layouts.get(kind.lower())
     if layout is None:
         hint = f"Did you mean {nearest_name(kind, layouts)!r}?"

@@ -15,6 +15,7 @@ from .values import ValueWriter, recoded
 
 LEVELS = [f"admin_area_{level}" for level in range(1, 5)]
 MODELLED_SOURCES = ("wuenic", "unwpp")
+OWN_NAMES = {"delivery": "facility_delivery", "iptp1": "ipt1", "iptp2": "ipt2", "iptp3": "ipt3"}
 
 COUNTS = Layout(
     "fastr",
@@ -76,6 +77,10 @@ def is_estimates(file: SourceFile) -> bool:
     return matches(file, ESTIMATES)
 
 
+def _indicator(name: str) -> str:
+    return known_indicator(name) or OWN_NAMES.get(slug(name), slug(name))
+
+
 def read_estimates(file: SourceFile) -> Iterator[Batch]:
     names = {"admin_area_1": "country", "admin_area_2": "area", "survey_value": "value"}
     rows = read_whole(file, ESTIMATES).renamed(names)
@@ -86,8 +91,9 @@ def read_estimates(file: SourceFile) -> Iterator[Batch]:
         "Population Prospects"
     )
     frame = frame.assign(
-        indicator=recoded(frame["indicator_common_id"], lambda name: known_indicator(name) or slug(name)),
+        indicator=recoded(frame["indicator_common_id"], _indicator),
         is_survey=~is_modelled,
+        survey=detail.mask(detail == "", frame["source"]),
     )
     file.note(
         "Of these figures, the surveys' coverage and mortality are used. For WPP, ingest the UN's own file."

@@ -8,6 +8,7 @@ from healthcov.schemas.tables.coverage import ADMIN_COVERAGE, TARGET_POPULATION
 from healthcov.tasks.common.step import StepInputs
 from healthcov.tasks.coverage.task import STEPS
 from healthcov.tasks.hmis.task import STEPS as HMIS_STEPS
+from healthcov.tasks.surveys.evidence.step import EVIDENCE_STEP
 
 # What a row of any table holds unless a test says otherwise.
 USUAL = {
@@ -30,7 +31,7 @@ USUAL = {
 @pytest.fixture(scope="session")
 def settle():
     """Runs the steps from adjusted counts to coverage on lists of rows; returns what they write."""
-    steps = [HMIS_STEPS[-1], *STEPS]
+    steps = [EVIDENCE_STEP, HMIS_STEPS[-1], *STEPS]
 
     def run(settings="", **given):
         sql = duckdb.connect()
