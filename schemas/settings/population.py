@@ -63,12 +63,27 @@ class IntervalSettings(Section):
     national_disagreement_weight: float = _limit(
         0.28, "Error added by the distance to other sources. Fitted."
     )
-    population_share_sd: float = _limit(0.094, "An area's share of births, by total population. Fitted.")
-    child_share_sd: float = _limit(0.03, "An area's share by ages 0-4, births, doses or targets. Assumed.")
-    share_sd_per_year: float = _limit(0.017, "Growth of a share's error with the age of its base. Fitted.")
-    area_disagreement_weight: float = _limit(0.8, "Error added by the distance to other bases. Fitted.")
-    usual_area_disagreement: float = _limit(
-        0.137, "Disagreement taken where there is one basis only. Fitted."
+    population_share_sd: float = _limit(
+        0.18, "An area's share by total population, targets or doses. Fitted."
+    )
+    child_share_sd: float = _limit(0.07, "An area's share by under-ones or births. Fitted.")
+    adult_age: float = Field(
+        default=20,
+        gt=0,
+        description="Ages from 0 up to this one are no better than total population. Assumed.",
+    )
+    small_area_sd: float = _limit(0.13, "Added for its smallness to an area of 1,000 births. Set on Brazil.")
+    small_area_power: float = _limit(0.25, "That error goes as 1 over births to this power. Assumed.")
+    share_sd_per_year: float = _limit(0.007, "Growth of a share's error with the age of its base. Fitted.")
+    trend_error_ratio: float = _limit(
+        0.93, "Part of the error of `prorated_best_ages` that is left with a second census. Fitted."
+    )
+    area_disagreement_weight: float = _limit(
+        0.8, "Error added by an unusual distance to other bases. Assumed."
+    )
+    usual_area_disagreement: float = _limit(0.1, "Distance to other bases that adds no error. Assumed.")
+    age_disagreement_factor: float = _limit(
+        2, "Times by which the distance between two ranges of child ages counts. Set on Kenya."
     )
     drift_error: float = _limit(0.5, "Relative error of the drift of a share after the last census. Assumed.")
     imr_error: float = _limit(0.25, "Relative error of an infant mortality rate. Assumed.")

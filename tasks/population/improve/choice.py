@@ -8,7 +8,7 @@ from ..rows import AREA_YEAR
 OVERRIDDEN = -1.0
 
 # What an estimate may carry besides its area and year. `from_year` is that of the figure it was carried from.
-_TEXT = ["method", "reason", "fault", "basis", "parent_area_id"]
+_TEXT = ["method", "reason", "fault", "basis", "parent_area_id", "parent_method"]
 _NUMBERS = [
     "value",
     "rank",

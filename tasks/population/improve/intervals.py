@@ -12,24 +12,38 @@ from ....schemas.settings.population import IntervalSettings
 from ...common.frames import looked_up, nearest_in_time, positive
 from ..hierarchy import as_parents
 from ..rows import AREA, AREA_YEAR, FAMILY_YEAR
+from .shares import BEST_AGES, FROM_BIRTHS
 
+SHARE_EVIDENCE = ["basis", "share", "oldest_age", "from_year", "drift"]
 _KEY = [*AREA_YEAR, "target"]
 _PROGRAMMES = ["reported", "reconciled", "retrospective_reported"]
+# The order of choice puts these after total population, so they are taken to be no surer.
+_CRUDE_BASES = ["reported", "incomplete_crvs", "bcg"]
+# The size of area in whose terms `small_area_sd` is given.
+_SMALL_AREA_BIRTHS = 1000
 
 
 def nation_sd(base_sd: Any, drift_sd: Any, disagreement: Any, settings: IntervalSettings) -> Any:
     return np.sqrt(base_sd**2 + drift_sd**2 + (settings.national_disagreement_weight * disagreement) ** 2)
 
 
-def share_variances(
-    is_by_population: Any, age: Any, disagreement: Any, settings: IntervalSettings
-) -> tuple[Any, Any]:
-    """What is expected of a share with this basis and age, and what its own disagreement adds."""
-    base = np.where(is_by_population, settings.population_share_sd, settings.child_share_sd)
-    usual = np.isnan(disagreement) * settings.usual_area_disagreement
-    weight = settings.area_disagreement_weight
-    expected = base**2 + (settings.share_sd_per_year * age) ** 2 + (weight * usual) ** 2
-    return expected, (weight * np.nan_to_num(disagreement)) ** 2
+def share_variances(rows: pd.DataFrame, settings: IntervalSettings) -> tuple[pd.Series, pd.Series]:
+    """What is expected of each row's share, and what its own disagreement and drift add."""
+    breadth = (rows["oldest_age"].fillna(0) / settings.adult_age).clip(upper=1)
+    breadth = breadth.mask(rows["basis"].isin(_CRUDE_BASES), 1)
+    base = settings.child_share_sd + breadth * (settings.population_share_sd - settings.child_share_sd)
+    smallness = (_SMALL_AREA_BIRTHS / rows["value"].clip(lower=1)) ** settings.small_area_power
+    expected = (
+        base**2 + (settings.small_area_sd * smallness) ** 2 + (settings.share_sd_per_year * rows["age"]) ** 2
+    )
+    has_trend = (rows["basis"] == BEST_AGES) & rows["drift"].notna()
+    # Bases often rest on one census, so their agreement proves nothing (3.4): only an excess counts.
+    excess = (rows["disagreement"].fillna(0) ** 2 - settings.usual_area_disagreement**2).clip(lower=0)
+    drift = settings.drift_error * np.log(rows["drift"].fillna(1))
+    return (
+        expected.mask(has_trend, expected * settings.trend_error_ratio**2),
+        settings.area_disagreement_weight**2 * excess + drift**2,
+    )
 
 
 def with_intervals(
@@ -51,18 +65,14 @@ def with_intervals(
     national = _national_disagreement(
         nation.assign(value=nation["value"] / (1 - deaths[is_nation])), national_evidence
     )
-    rows["disagreement"] = pd.concat([national, _area_disagreement(areas, share_evidence)])
+    rows["disagreement"] = pd.concat([national, _area_disagreement(areas, share_evidence, settings)])
     rows["own"] = nation_sd(*_own_errors(nation, settings), national.fillna(0), settings) ** 2
     rows["expected"] = 0.0
     for level in sorted(set(areas["area_level"])):
         here = rows[rows["area_level"] == level]
-        parents, above = as_parents(here), rows[rows["is_preferred"]]
-        inherited, expected_above = (looked_up(parents, above, _KEY, name) for name in ("own", "expected"))
-        expected, added = share_variances(
-            here["basis"] == "population", here["age"], here["disagreement"], settings
-        )
-        drift = settings.drift_error * np.log(here["drift"].fillna(1))
-        own = inherited.fillna(settings.census_sd**2) + added + drift**2
+        inherited, expected_above = (_of_parents(here, rows, name) for name in ("own", "expected"))
+        expected, added = share_variances(here, settings)
+        own = inherited.fillna(settings.census_sd**2) + added
         # A district's share of the nation is no less sure for having a region drawn between them.
         expected = expected.clip(lower=expected_above.fillna(0))
         # Registration counts an area's births itself, and owes nothing to its parent's figure.
@@ -72,6 +82,13 @@ def with_intervals(
     variance = rows["own"] + rows["expected"] + (settings.imr_error * deaths / (1 - deaths)) ** 2
     width = np.exp(settings.z * variance**0.5)
     return rows.assign(ci_low=rows["value"] / width, ci_high=rows["value"] * width)
+
+
+def _of_parents(areas: pd.DataFrame, rows: pd.DataFrame, column: str) -> pd.Series:
+    """From the parent's row that each area has a share of, or else from its preferred row."""
+    parents = as_parents(areas).assign(method=areas["parent_method"])
+    shared = looked_up(parents, rows, [*_KEY, "method"], column)
+    return shared.fillna(looked_up(parents, rows[rows["is_preferred"]], _KEY, column))
 
 
 def _registration_sd(rows: pd.DataFrame, settings: IntervalSettings) -> pd.Series:
@@ -102,7 +119,7 @@ def _national_disagreement(rows: pd.DataFrame, evidence: pd.DataFrame) -> pd.Ser
     return _carried(rows, pairs, "source").groupby("row")["distance"].median().reindex(rows.index)
 
 
-def _area_disagreement(rows: pd.DataFrame, evidence: pd.DataFrame) -> pd.Series:
+def _area_disagreement(rows: pd.DataFrame, evidence: pd.DataFrame, settings: IntervalSettings) -> pd.Series:
     """The root mean square distance, in logarithms, from each row's share to the other bases' shares.
 
     Half of it is the area's own and half its family's, since two bases can agree on one area by chance.
@@ -111,13 +128,32 @@ def _area_disagreement(rows: pd.DataFrame, evidence: pd.DataFrame) -> pd.Series:
         return pd.Series(dtype=float)
     family = [rows[name] for name in [*FAMILY_YEAR, "target", "method"]]
     own = rows["value"] / positive(rows["value"].groupby(family).transform("sum"))
-    shares = rows[[*_KEY, "method", "basis"]].assign(share=rows["share"].fillna(own))
+    shares = rows[[*_KEY, "method", *SHARE_EVIDENCE]].assign(share=rows["share"].fillna(own))
     pairs = shares.merge(evidence, on=AREA_YEAR, suffixes=("", "_other"))
-    pairs = pairs[pairs["basis"] != pairs["basis_other"]]
-    pairs = pairs.assign(distance=np.log(positive(pairs["share"]) / positive(pairs["share_other"])) ** 2)
+    pairs = pairs[_are_rivals(pairs)]
+    ratio = positive(pairs["share"]) / positive(pairs["share_other"])
+    # Censuses are compared as counted, since drift has an error of its own.
+    are_censuses = pairs["oldest_age"].notna() & pairs["oldest_age_other"].notna()
+    drift = (pairs["drift"].fillna(1) / pairs["drift_other"].fillna(1)).where(are_censuses, 1)
+    # One range of child ages holds the other, so their distance understates a miscount.
+    are_children = (pairs["oldest_age"] < np.inf) & (pairs["oldest_age_other"] < np.inf)
+    factor = np.where(are_children, settings.age_disagreement_factor, 1)
+    pairs = pairs.assign(distance=(factor * np.log(ratio / drift)) ** 2)
     square = _carried(shares, pairs, "basis_other").groupby("row")["distance"].mean().reindex(rows.index)
     of_family = square.groupby(family).transform("mean")
     return ((square.fillna(of_family) + of_family) / 2) ** 0.5
+
+
+def _are_rivals(pairs: pd.DataFrame) -> pd.Series:
+    """Whether the other basis can cast doubt on a share.
+
+    Only other children, or births, can on a census's. Total population and the programme's targets are
+    cruder, and services are weighed against the census by `combined`, which would count them twice.
+    """
+    ages, other_ages = pairs["oldest_age"], pairs["oldest_age_other"]
+    is_same_count = (ages == other_ages) & (pairs["from_year"] == pairs["from_year_other"])
+    is_as_good = ((other_ages < np.inf) & ~is_same_count) | pairs["basis_other"].isin(FROM_BIRTHS)
+    return (pairs["basis"] != pairs["basis_other"]) & (ages.isna() | is_as_good)
 
 
 def _carried(rows: pd.DataFrame, pairs: pd.DataFrame, rival: str) -> pd.DataFrame:

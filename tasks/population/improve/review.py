@@ -24,7 +24,7 @@ from .bases import Bases
 from .census_review import census_against_wpp, compare_censuses
 from .given_births import GivenBirths
 from .growth import given_growth
-from .shares import BASES, BEST_AGES
+from .shares import BASES, BEST_AGES, FROM_BIRTHS
 
 
 def review(rows: pd.DataFrame, given: GivenBirths, bases: Bases, inputs: PopulationInputs) -> pd.DataFrame:
@@ -176,7 +176,7 @@ def _old_censuses(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFram
     """One finding for each level and census that is past the limit, where areas have no births of their own."""
     limit = inputs.settings.max_census_age_years
     rows = births[(births["basis"] == BEST_AGES) & (births["year"] - births["census_year"] > limit)]
-    counted = births[births["is_preferred"] & births["basis"].isin(["crvs", "projection", "census"])]
+    counted = births[births["is_preferred"] & births["basis"].isin(FROM_BIRTHS)]
     rows = by_span(rows[~is_among(rows, counted, AREA_YEAR)], ["country", "area_level", "census_year"])
     return reported(
         rows[["country", "year", "period", "area_level", "census_year"]].assign(

@@ -24,7 +24,9 @@ BASES = {
     "bcg": "BCG doses",
     BEST_AGES: "the youngest ages in the census",
 }
-FROM_CENSUS = ["under5", "population"]
+FROM_BIRTHS = ["crvs", "projection", "census"]
+OLDEST_AGES = {"under5": 4.0, "population": np.inf}
+FROM_CENSUS = list(OLDEST_AGES)
 COLUMNS = [
     *AREA_YEAR,
     "parent_area_id",
@@ -89,7 +91,7 @@ def through_the_years(
     rows = from_latest_count(counted, years, limit, settings.max_years_before_census if is_census else 0)
     if is_census or basis == "census":
         rows["census_year"] = rows["from_year"].astype(float)
-    rows = rows.assign(basis=basis).reindex(columns=COLUMNS)
+    rows = rows.assign(basis=basis, oldest_age=OLDEST_AGES.get(basis, np.nan)).reindex(columns=COLUMNS)
     rows = rows[~(rows["year"] - rows["census_year"] > settings.max_census_age_years)]
     if is_census and settings.share_drift:
         rows = with_drift(rows, counted, inputs)

@@ -12,11 +12,10 @@ from ..wpp import other_revisions
 from .bases import bases_of_births, bases_of_programme
 from .given_births import given_births
 from .infants import surviving_infants
-from .intervals import shares_of_routine_births, with_intervals
+from .intervals import SHARE_EVIDENCE, shares_of_routine_births, with_intervals
 from .national import STEPS, national_births
 from .proration import shared_out
 from .review import review
-from .shares import BEST_AGES
 
 
 @dataclass(frozen=True)
@@ -41,12 +40,7 @@ def estimate_targets(inputs: PopulationInputs) -> Targets:
     infants = surviving_infants(births, nation.programme_infants, for_infants, inputs)
 
     routine = inputs.hierarchy.placed(inputs.hmis_births)
-    share_evidence = stacked(
-        [
-            bases.shares.loc[bases.shares["basis"] != BEST_AGES, [*AREA_YEAR, "basis", "share"]],
-            shares_of_routine_births(routine),
-        ]
-    )
+    share_evidence = stacked([bases.shares[[*AREA_YEAR, *SHARE_EVIDENCE]], shares_of_routine_births(routine)])
     older = other_revisions(inputs.wpp, inputs.settings.wpp_revision)
     independent = births[(births["area_level"] == 0) & births["method"].isin([*STEPS, "reported"])]
     national_evidence = stacked(

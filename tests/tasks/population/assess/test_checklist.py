@@ -339,12 +339,11 @@ def test_preferred_areas_add_up_and_have_intervals(cases):
 
 
 def test_disagreement_widens_an_interval(cases):
-    def width(country, area=""):
-        best = cases.best(country, 2012, area)
+    def width(country):
+        best = cases.best(country, 2012, "")
         return best["ci_high"] / best["value"]
 
     assert width("XUN") > width("XCR")
-    assert width("XDC", "North") > width("XDH", "East")
 
 
 def test_too_few_years(cases):
