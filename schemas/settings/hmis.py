@@ -246,9 +246,15 @@ class HmisSettings(QualitySettings):
         default="hmis", description="Whose count `admin_coverage` takes where both have a whole year's."
     )
     cohort_part_share: Coverage = Field(
-        default=0.8,
-        description="Doses are from part of a cohort where they and their own target are under this share of "
-        "the denominator's lower limit, or under `whole_share` of the denominator.",
+        default=0.6,
+        description="Doses are from part of a cohort where they and their own target are under this share of it.",
+    )
+    cohort_doubt_share: Coverage = Field(
+        default=0.7,
+        description="Under this share they get a note, or are taken for a part beside doses that clearly are.",
+    )
+    doses_limit_pct: float = Field(
+        default=0, ge=0, description="`target_below_doses` flags doses that exceed the target by more."
     )
     high_coverage_pct: Positive = Field(default=110, description="Coverage above this gets a note.")
     low_year_share: Share = Field(

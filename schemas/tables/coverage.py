@@ -62,12 +62,15 @@ ADMIN_COVERAGE = Table(
         ),
         MONTHS,
         Column(
-            "is_circular", "boolean", "True where the denominator was made from the count that it measures."
+            "is_circular",
+            "boolean",
+            "True where the denominator was made from the count that it measures, or is `combined` "
+            "from services alone.",
         ),
         Column(
             "unreached",
             "number",
-            "Denominator less numerator; null where that is negative or the count is partial.",
+            "Denominator less numerator; null where that is negative, or the count is partial or a sample's.",
             minimum=0,
         ),
         Column(

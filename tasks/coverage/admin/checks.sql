@@ -14,7 +14,8 @@ against_survey as (
             coalesce('the survey of ' || survey_year, 'the settings')) as message,
         least(abs(value - reference), 100) as impact
     from listed
-    where is_preferred and numerator_source = 'hmis' and not is_circular and survey_estimate > 0
+    anti join (from quotients where is_own_count) using (country, area_id, year, indicator, method)
+    where is_preferred and numerator_source = 'hmis' and survey_estimate > 0
 ),
 over_100 as (
     select
@@ -88,5 +89,6 @@ select
             'Ingest WPP, a census, the programme''s targets or the HMIS''s population.')) as message
 from counts
 anti join coverage using (country, area_id, year, indicator)
+anti join cohort_parts using (country, area_id, year, indicator)
 anti join (from hmis_areas where not is_territory) using (country, area_id)
 group by country, indicator

@@ -14,7 +14,9 @@ with routine as (
 paired as (
     select
         *,
-        coalesce(own_target, implied_target) as stated_target,
+        -- Where the coverage that was reported belies the target, it tells among how many the doses were counted.
+        if(implied_target < getvariable('cohort_part_share') * own_target, implied_target,
+            coalesce(own_target, implied_target)) as stated_target,
         doses is null or (
             adjusted is not null and getvariable('numerator_source') = 'hmis'
             and months = 12 and not is_suspect and not is_partial
@@ -25,7 +27,10 @@ paired as (
     where coalesce(adjusted, doses) is not null
 )
 select
-    own.*, coalesce(is_listed, true) as is_listed, countdown_target, guide_target,
+    own.* exclude (stated_target), coalesce(is_listed, true) as is_listed, series, countdown_target, guide_target,
+    coalesce(own.stated_target, max(own.stated_target) over doses_of_series) as stated_target,
+    arg_max(own.own_target, indicator) over doses_of_series as series_target,
+    bool_or(indicator = 'dtp1') over doses_of_series as follows_dtp1,
     if(first_dose.months = own.months and first_dose.is_partial = own.is_partial, first_dose.adjusted, null)
         as hmis_first_doses,
     first_dose.doses as programme_first_doses
@@ -33,4 +38,5 @@ from paired as own
 left join served using (indicator)
 left join hmis_areas using (country, area_id)
 left join (select * replace ('dtp3' as indicator) from paired where indicator = 'dtp1') as first_dose
-    using (country, area_id, year, indicator);
+    using (country, area_id, year, indicator)
+window doses_of_series as (partition by country, area_id, year, series);

@@ -2,18 +2,18 @@
 create or replace temp table quotients as
 with terms as (
     select
-        denominators.*, method = preferred_method as is_preferred,
+        denominators.*, coalesce(method = preferred_method, false) as is_preferred,
         if(is_hmis, adjusted, doses) as numerator,
         if(is_hmis, reported, doses) as reported_numerator,
         if(is_hmis, doses, adjusted) as other_numerator,
-        if(is_hmis, hmis_first_doses, programme_first_doses) as first_doses,
+        case when is_hmis then hmis_first_doses when not series_is_part then programme_first_doses end as first_doses,
         if(is_hmis, counts.months, 12) as covered_months,
         if(covered_months = 12, yearly, yearly * covered_months / 12) as denominator,
         -- Those whom a partial count lacks may well have been served.
-        not coalesce(is_hmis and is_partial, false) as is_whole
+        not coalesce(is_hmis and is_partial, false) and not is_part as is_whole
     from denominators
     join counts using (country, area_id, year, indicator)
-    join choice using (country, area_id, year, indicator)
+    left join choice using (country, area_id, year, indicator)
     where is_listed or method = preferred_method
 )
 select

@@ -7,8 +7,18 @@ from ....schemas.sql import literal
 # By code, in the order of a note. A sentence whose figure is null is left out.
 NOTES = {
     "own_count": "The denominator was made from this count, so the row measures nothing.",
+    "services_alone": "The denominator was made from counts of services alone, so this is no independent measure: "
+    "where few are served, it takes them for few people and overstates coverage.",
     "service_left_out": "The denominator leaves out this service: see combined_without.",
+    "first_dose_left_out": "The denominator is that of DTP1, which leaves DTP1 out: see combined_without.",
     "fallback": "The preferred denominator cannot measure this count.",
+    "part_of_cohort": "The programme's figures cover only part of the cohort of {cohort:persons}, so the doses are "
+    "divided by its own target. The rest of the cohort may differ.",
+    "restricted": "The programme's target is only part of the cohort of {cohort:persons}. Coverage is "
+    "{whole_estimate:coverage} if no others were offered the vaccine, and higher if they were only not counted, so no "
+    "row is preferred.",
+    "small_target": "The programme's own target is only {stated_target:persons}: if the doses are from that part "
+    "of the cohort, coverage is {own_estimate:coverage}.",
     "suspect": "The count is suspect: see checks.",
     "partial": "The count lacks blank values or absent areas.",
     "areas_absent": "Areas with no count of it make up about {absent_share:share} of the area.",
@@ -28,6 +38,8 @@ NOTES = {
     "hmis_parameters, not the {infants:persons} surviving infants that WPP's IMR gives in target_population.",
     "vaccine_target": "The denominator is the programme's target for this vaccine, which target_population "
     "lacks.",
+    "shared_target": "DTP1 and DTP3 share one target: that of DTP3, where the programme gave it.",
+    "last_years_infants": "The denominator is the surviving infants of the year before.",
     "infants_stand_in": "Surviving infants stand in for children in their second year.",
     "other_sum_below": "The preferred denominators of the areas below add up to {denominator_below:persons}.",
 }

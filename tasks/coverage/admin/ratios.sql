@@ -5,12 +5,12 @@ with sound as (
         coalesce(preferred.is_hmis, takes_hmis) as from_hmis,
         if(from_hmis, counts.months, 12) as months,
         if(from_hmis, adjusted * 12 / counts.months, doses) as count,
-        not from_hmis and cohort is not null as is_part,
-        doses / stated_target as own_ratio
+        not from_hmis and cohort_parts.is_part is true as is_part,
+        doses / nullif(stated_target, 0) as own_ratio
     from counts
     left join (from quotients where is_preferred) as preferred using (country, area_id, year, indicator)
     left join cohort_parts using (country, area_id, year, indicator)
-    where is_listed and if(from_hmis, not is_suspect and not is_partial, may_be_restricted is not true)
+    where is_listed and if(from_hmis, not is_suspect and not is_partial, cohort_parts.may_be_restricted is not true)
 ),
 -- target_population scales the guide's choice to the area above, whose figure may follow services.
 guides as (
@@ -66,7 +66,7 @@ from_counts as (
     left join chosen using (country, area_id, year, indicator)
     asof left join hmis_breaks as breaks
         on breaks.country = sound.country and breaks.area_id = sound.area_id and sound.year >= breaks.year
-    where not is_part or own_ratio is not null
+    where not sound.is_part or own_ratio is not null
 )
 from from_counts
 union all by name
@@ -76,4 +76,4 @@ select
 from programme_series
 anti join (select * rename (indicator as vaccine) from from_counts) using (country, area_id, year, vaccine)
 anti join (from hmis_areas where not is_listed) using (country, area_id)
-where doses is null and reported_coverage_pct is not null
+where coalesce(doses, 0) = 0 and reported_coverage_pct is not null

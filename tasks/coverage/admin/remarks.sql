@@ -14,11 +14,18 @@ with below as (
 select
     quotients.*, survey_estimate, survey_year, estimate - survey_estimate as survey_distance,
     absent_share, expected, unreported, unreported - unfilled as filled, closed_count, highest, denominator_below,
-    reported_numerator / denominator as reported_estimate,
+    reported_numerator / denominator as reported_estimate, cohort, stated_target,
+    counts.doses / nullif(stated_target, 0) as own_estimate, counts.doses / cohort as whole_estimate,
 
-    is_circular as own_count,
-    leaves_out as service_left_out,
-    is_preferred and not has_preferred_denominator as fallback,
+    is_own_count as own_count,
+    from_services and not is_own_count as services_alone,
+    left_out is not null and left_out = indicator as service_left_out,
+    left_out is not null and left_out <> indicator as first_dose_left_out,
+    is_preferred and not has_preferred_denominator and not is_part as fallback,
+    is_part and not may_be_restricted as part_of_cohort,
+    may_be_restricted as restricted,
+    not is_hmis and not is_part and method <> 'reported' and part_share < getvariable('cohort_doubt_share')
+        and stated_target > 0 as small_target,
     is_hmis and is_suspect as suspect,
     is_hmis and is_partial as partial,
     is_hmis and absent_share > 0 as areas_absent,
@@ -35,11 +42,14 @@ select
     target = 'surviving_infants' and not uses_infants and not has_own_target as chained_infants,
     has_own_target and yearly is distinct from if(target = 'births', births, if(uses_infants, infants, null))
         as vaccine_target,
+    has_own_target and not is_part and yearly is distinct from own_target as shared_target,
+    uses_last_year as last_years_infants,
     guide_target = 'surviving_second_year' and uses_infants and not has_own_target as infants_stand_in,
     -- Areas may prefer different methods, so that the counts of a family add up and its denominators do not.
     is_preferred and quotients.months = months_below and abs(numerator - numerator_below) < 0.5
         and abs(denominator_below / denominator - 1) > 0.001 as other_sum_below
 from quotients
 join counts using (country, area_id, year, indicator)
+left join (select * exclude (doses, stated_target) from cohorts) using (country, area_id, year, indicator)
 left join nearest_surveys using (country, area_id, year, indicator)
 left join below using (country, area_id, year, indicator);

@@ -1,4 +1,4 @@
-"""The stages of administrative coverage, in order. Each is a file of SQL that leaves one table."""
+"""The stages of administrative coverage, in order. Each is a file of SQL that leaves a table of its name."""
 
 from dataclasses import dataclass
 
@@ -19,14 +19,17 @@ from .notes import note_expression
 _STAGES = (
     "counts",
     "methods",
+    "cohort_parts",
     "pairs",
     "denominators",
-    "cohort_parts",
     "choice",
     "division",
     "surveys",
     "remarks",
 )
+_CHECKS = ("checks", "cohort_checks", "dose_checks")
+# The doses of a series share one denominator, so that their coverages differ as their counts do.
+_SERIES = {"dtp1": "dtp", "dtp3": "dtp"}
 
 
 @dataclass(frozen=True)
@@ -53,9 +56,8 @@ def admin_coverage(sql: Connection, factors: pd.DataFrame, settings: MethodSetti
     sql.execute(
         f"create or replace temp table coverage as select {columns}, {note_expression()} as note from remarks"
     )
-    return Coverage(
-        sql.table("coverage"), sql.sql(query(__file__, "ratios")), sql.sql(query(__file__, "checks"))
-    )
+    checks = " union all by name ".join(f"({query(__file__, name)})" for name in _CHECKS)
+    return Coverage(sql.table("coverage"), sql.sql(query(__file__, "ratios")), sql.sql(checks))
 
 
 def _declare_methods(sql: Connection) -> None:
@@ -72,7 +74,7 @@ def _sum_programme(sql: Connection) -> None:
     sql.execute(
         "create or replace temp table programme_counts as select country, area_id, year, "
         "vaccine as indicator, doses, nullif(target, 0) as own_target, false as is_summed, "
-        "nullif(100 * doses / nullif(reported_coverage_pct, 0), 0) as implied_target "
+        "100 * doses / nullif(reported_coverage_pct, 0) as implied_target "
         "from programme_series where doses is not null or target is not null"
     )
     deepest = fetch(
@@ -85,13 +87,14 @@ def _sum_programme(sql: Connection) -> None:
 def _declare_targets(sql: Connection, settings: MethodSettings) -> None:
     """Countdown divides early doses by infants who survive a month; the guide, a year."""
     guide = vaccine_targets(settings.population)
+    sql.execute("set variable births_vaccines = ?", [settings.population.births_vaccines])
     rows = []
     for indicator, countdown in (guide | USUAL_TARGETS | settings.hmis.targets).items():
         usual = "surviving_infants" if countdown == "surviving_neonates" else countdown
-        rows.append((indicator, countdown, settings.hmis.targets.get(indicator, guide.get(indicator, usual))))
-    create_lookup(
-        sql, "served", dict.fromkeys(["indicator", "countdown_target", "guide_target"], "text"), rows
-    )
+        guides = settings.hmis.targets.get(indicator, guide.get(indicator, usual))
+        rows.append((indicator, _SERIES.get(indicator, indicator), countdown, guides))
+    columns = ["indicator", "series", "countdown_target", "guide_target"]
+    create_lookup(sql, "served", dict.fromkeys(columns, "text"), rows)
 
 
 def _stated(settings: HmisSettings) -> dict[str, float]:

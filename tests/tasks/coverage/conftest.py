@@ -57,7 +57,8 @@ def settle():
         for table in (TARGET_POPULATION, ADMIN_COVERAGE):
             rows = written[table.name]
             assert not rows.duplicated(table.key_names).any()
-            assert (rows.groupby(table.key_names[:-1])["is_preferred"].sum() == 1).all()
+            preferred = rows.groupby(table.key_names[:-1])["is_preferred"].sum()
+            assert preferred.isin([1] if table is TARGET_POPULATION else [0, 1]).all()
         return written
 
     return run

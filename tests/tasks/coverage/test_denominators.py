@@ -138,7 +138,7 @@ def test_a_service_never_enters_its_own_denominator(settle, usual):
         before, after = (coverage(tables, area, "dtp1").loc["combined"] for tables in (usual, changed))
         assert after["denominator"] == pytest.approx(before["denominator"], rel=1e-12)
     before, after = (
-        coverage(tables, "S", "dtp3").loc["combined", "denominator"] for tables in (usual, changed)
+        coverage(tables, "S", "mcv1").loc["combined", "denominator"] for tables in (usual, changed)
     )
     assert after < 0.995 * before
     own = coverage(usual, "n1", "dtp1").loc["dtp1"]
