@@ -38,6 +38,7 @@ class Table:
     published  in every release. Steps write `area_id`; publishing adds `area` and `area_level`.
 
     With `keeps_every_row`, steps see an input as it was loaded: no area resolved and no row superseded.
+    `asides` are values of an input that others than its author give. Alone they make no row and supersede none.
     """
 
     name: str
@@ -46,6 +47,7 @@ class Table:
     key: tuple[Column, ...]
     values: tuple[Column, ...]
     keeps_every_row: bool = False
+    asides: tuple[str, ...] = ()
 
     @property
     def columns(self) -> tuple[Column, ...]:

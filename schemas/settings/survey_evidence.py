@@ -16,6 +16,9 @@ USUAL_AGE_MONTHS: dict[ChainTarget, float] = {
     "surviving_infants": 9,
     "surviving_second_year": 18,
 }
+# Asked of the day of the interview. They are published as evidence; their model takes `fp_surveys`.
+CURRENT_STATES = ("mcpr_married", "mcpr_all", "unmet_need_married", "unmet_need_all")
+SURVEYED = frozenset((*USUAL_TARGETS, *CURRENT_STATES))
 
 
 def _of_coverage(code: str) -> str:
@@ -68,3 +71,7 @@ class SurveyEvidenceSettings(Section):
     def age_at(self, indicator: str) -> float:
         """The child's age in months when the service is given."""
         return self.age_months.get(indicator, USUAL_AGE_MONTHS[USUAL_TARGETS[indicator]])
+
+    def lag_of(self, indicator: str) -> int:
+        """The years from the service to the fieldwork, where a figure does not say."""
+        return 0 if indicator in CURRENT_STATES else self.lag_by_indicator.get(indicator, self.lag_years)

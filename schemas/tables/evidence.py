@@ -58,4 +58,33 @@ SURVEY_EVIDENCE = Table(
     ),
 )
 
-TABLES = (SURVEY_RESULTS, SURVEY_EVIDENCE)
+PUBLISHER = Column(
+    "source",
+    "text",
+    "wuenic (WHO's and UNICEF's estimate) or official (the government's).",
+    allowed=("wuenic", "official"),
+)
+REVISION = YEAR.but(name="revision", description="The release, named for the last year that it covers.")
+
+REFERENCE_ESTIMATES = Table(
+    "reference_estimates",
+    "input",
+    "One row per area, year, indicator, source and revision of an estimate that others publish.",
+    key=(*GIVEN_PLACE, YEAR, INDICATOR, PUBLISHER, REVISION),
+    values=(SHARE.but(description="A share, as given: an official one may be over 1.", maximum=None),),
+)
+
+REFERENCE_COVERAGE = Table(
+    "reference_coverage",
+    "published",
+    "One row per area, year, indicator and source of WUENIC's and official estimates, in their newest "
+    "revision. They are compared with ours, and are never evidence.",
+    key=(*PLACE_AND_YEAR, INDICATOR, PUBLISHER),
+    values=(
+        SHARE,
+        REVISION.but(required=True),
+        Column("is_capped", "boolean", "True where the figure given was over 100%.", required=True),
+    ),
+)
+
+TABLES = (SURVEY_RESULTS, SURVEY_EVIDENCE, REFERENCE_ESTIMATES, REFERENCE_COVERAGE)

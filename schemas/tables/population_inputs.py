@@ -46,6 +46,7 @@ PROGRAMME = Table(
             "is_estimate_required", "boolean", "Whether WUENIC expects a figure for this vaccine and year."
         ),
     ),
+    asides=("official_coverage_pct", "wuenic_pct"),
 )
 
 CENSUS = Table(

@@ -17,6 +17,7 @@ from ...schemas.tables.surveys import SURVEY_ESTIMATES
 from ..common.step import Results, Step, StepInputs
 from ..hmis.pregnancy_chain import chain_factors
 from .admin.stages import admin_coverage
+from .reference import REFERENCE_STEP
 from .targets.target_population import target_population
 
 
@@ -61,4 +62,5 @@ STEPS = [
         sections=("hmis", "population"),
         needs_any=(SERVICE_COUNTS, PROGRAMME_SERIES),
     ),
+    REFERENCE_STEP,
 ]

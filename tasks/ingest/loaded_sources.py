@@ -80,6 +80,8 @@ class Workspace:
         overlap = any(len(self.contents.get((table.name, country), ())) > 1 for country in countries)
         if overlap and not table.keeps_every_row:
             rows = current_rows.latest_rows(table, rows)
+        if table.asides:
+            rows = current_rows.without_bare_asides(table, rows)
         self.warehouse.execute(f"copy ({rows}) to {literal(file)} (format parquet)")
 
     def export_records(self, countries: Sequence[str], folder: Path) -> dict[tuple[str, str], Path]:

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 
 from ..contract import Batch, Reader, SourceFile
+from ..references.rows import OPTION as REVISION_OPTION
+from ..survey_results import is_dhs_table
 from ..table import plain_reader
 from . import analytics, catchments, countdown, data_values, fastr, metadata, org_units, pivot, plain
 from .country import country_setting
@@ -17,9 +19,10 @@ def _dhis2(
 
 
 def _is_plain(file: SourceFile) -> bool:
-    """A pivot table, or a sheet of Countdown's workbook, also has areas, periods and indicators."""
+    """A pivot table, Countdown's workbook and the DHS Program's exports also have areas, periods and indicators."""
     return plain.is_plain(file) and (
-        file.kind == "hmis" or not (countdown.is_countdown(file) or pivot.is_pivot(file))
+        file.kind == "hmis"
+        or not (countdown.is_countdown(file) or pivot.is_pivot(file) or is_dhs_table(file))
     )
 
 
@@ -66,5 +69,11 @@ READERS = (
     Reader(
         "fastr", fastr.COUNTS.description, fastr.is_counts, fastr.read_counts, country_setting, VALUE_OPTIONS
     ),
-    Reader("estimates", fastr.ESTIMATES.description, fastr.is_estimates, fastr.read_estimates),
+    Reader(
+        "estimates",
+        fastr.ESTIMATES.description,
+        fastr.is_estimates,
+        fastr.read_estimates,
+        options=(REVISION_OPTION,),
+    ),
 )

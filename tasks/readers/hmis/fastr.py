@@ -8,6 +8,7 @@ from ....schemas.tables.hmis_inputs import PUBLISHED_ESTIMATES
 from ...common.indicators import known_indicator
 from ...common.text import slug
 from ..contract import Batch, SourceFile
+from ..references.rows import reference_batch, revisions_in
 from ..table import Field, Layout, matches, read_table, read_whole
 from .country import dhis2_country
 from .definitions import Units
@@ -35,6 +36,7 @@ ESTIMATES = Layout(
         Field("admin_area_1", "country"),
         Field("admin_area_2", "area"),
         Field("year", "year"),
+        Field("indicator_id", required=False),
         Field("indicator_common_id"),
         Field("survey_value", "number", blank=True),
         Field("source"),
@@ -91,7 +93,7 @@ def read_estimates(file: SourceFile) -> Iterator[Batch]:
         "Population Prospects"
     )
     frame = frame.assign(
-        indicator=recoded(frame["indicator_common_id"], _indicator),
+        indicator=_with_early_measles_apart(file, frame, recoded(frame["indicator_common_id"], _indicator)),
         is_survey=~is_modelled,
         survey=detail.mask(detail == "", frame["source"]),
     )
@@ -99,3 +101,19 @@ def read_estimates(file: SourceFile) -> Iterator[Batch]:
         "Of these figures, the surveys' coverage and mortality are used. For WPP, ingest the UN's own file."
     )
     yield Batch(PUBLISHED_ESTIMATES, frame, rows.sheet, rows.headers)
+    wuenic = frame.assign(source="wuenic", estimate=frame["value"], revision=revisions_in(detail))
+    yield reference_batch(file, rows, wuenic[frame["source"].str.lower() == "wuenic"])
+
+
+def _with_early_measles_apart(file: SourceFile, frame: pd.DataFrame, codes: pd.Series) -> pd.Series:
+    """The DHS's doses in the first year of life are near the whole for infant vaccines, but not for measles."""
+    ids = frame.reindex(columns=["indicator_id"])["indicator_id"].astype("str").fillna("")
+    codes = codes.astype("str")
+    is_early = ids.str.upper().str.startswith("CH_VAC1_")
+    is_measles = is_early & codes.str.startswith("mcv")
+    if is_early.any():
+        file.note(
+            "Its CH_VAC1 figures count doses in the first year of life only, so they run low. Those of measles "
+            "are not used. A report's figures, as `survey_results`, take the others' place."
+        )
+    return codes.mask(is_measles, codes + "_first_year")

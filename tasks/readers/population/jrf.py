@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ....schemas.tables.population_inputs import PROGRAMME
+from ...common.frames import stacked
 from ..contract import Batch, Reader, SourceFile
+from ..references.rows import OPTION, reference_batch, revisions_in
 from ..table import (
     AREA_FIELD,
     COUNTRY_FIELD,
@@ -13,8 +15,8 @@ from ..table import (
     YEAR_FIELD,
     Field,
     Layout,
+    Rows,
     matches,
-    read_table,
     read_whole,
 )
 from .fields import VACCINE_FIELD
@@ -69,13 +71,21 @@ WUENIC_LAYOUT = Layout(
         VACCINE_FIELD,
         Field("wuenic_pct", "percent", aliases=("coverage",), blank=True),
         Field("vaccinated", "raw"),
+        Field("citation", aliases=("source",), required=False),
     ),
 )
 
 
 def read_jrf_table(file: SourceFile) -> Iterator[Batch]:
-    for rows in read_table(file, TABLE_LAYOUT):
-        yield rows.renamed(_RENAMED).batch(PROGRAMME)
+    rows = read_whole(file, TABLE_LAYOUT).renamed(_RENAMED)
+    yield rows.batch(PROGRAMME)
+    given = [
+        rows.frame.assign(source=source, coverage_pct=rows.frame[column], source_column=rows.headers[column])
+        for source, column in _OTHER_ESTIMATES.items()
+        if column in rows.headers
+    ]
+    if given:
+        yield _references(file, rows, stacked(given))
 
 
 def read_portal_export(file: SourceFile) -> Iterator[Batch]:
@@ -94,16 +104,32 @@ def read_portal_export(file: SourceFile) -> Iterator[Batch]:
         frame = frame.merge(others.drop(columns=origin), on=_KEY, how="left")
         frame = pd.concat([frame, others[is_alone.to_numpy()]], ignore_index=True)
     yield rows.batch(PROGRAMME, frame)
+    yield _references(file, rows, rows.frame.assign(source=category)[category != "admin"])
 
 
 def read_wuenic(file: SourceFile) -> Iterator[Batch]:
     file.note("Only the WUENIC coverage was loaded: this file's targets are the UN's, not the programme's.")
-    for rows in read_table(file, WUENIC_LAYOUT):
-        yield rows.batch(PROGRAMME)
+    rows = read_whole(file, WUENIC_LAYOUT)
+    yield rows.batch(PROGRAMME)
+    frame = rows.frame.assign(source="wuenic", coverage_pct=rows.frame["wuenic_pct"])
+    if "citation" in frame:
+        frame = frame.assign(revision=revisions_in(frame["citation"]))
+    yield _references(file, rows, frame)
+
+
+def _references(file: SourceFile, rows: Rows, frame: pd.DataFrame) -> Batch:
+    shares = (frame["coverage_pct"] / 100).round(12)
+    return reference_batch(file, rows, frame.assign(indicator=frame["vaccine"], estimate=shares))
 
 
 READERS = tuple(
-    Reader(layout.kind, layout.description, lambda file, layout=layout: matches(file, layout), read)
+    Reader(
+        layout.kind,
+        layout.description,
+        lambda file, layout=layout: matches(file, layout),
+        read,
+        options=(OPTION,),
+    )
     for layout, read in (
         (TABLE_LAYOUT, read_jrf_table),
         (PORTAL_LAYOUT, read_portal_export),

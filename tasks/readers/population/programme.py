@@ -6,6 +6,7 @@ import pandas as pd
 
 from ....schemas.tables.population_inputs import PROGRAMME, VACCINE_INTRODUCTIONS
 from ..contract import Batch, SourceFile
+from ..references.workbook import is_workbook
 from ..table import (
     AREA_FIELD,
     COUNTRY_FIELD,
@@ -14,6 +15,7 @@ from ..table import (
     Field,
     Layout,
     Rows,
+    matches,
     plain_reader,
     read_whole,
 )
@@ -128,7 +130,11 @@ def _checked_introductions(file: SourceFile, rows: Rows) -> pd.DataFrame:
     return frame
 
 
+def _is_programme(file: SourceFile) -> bool:
+    return matches(file, PROGRAMME_LAYOUT) and not is_workbook(file)
+
+
 READERS = (
-    plain_reader(PROGRAMME_LAYOUT, read=read_programme, options=(nesting.OPTION,)),
+    plain_reader(PROGRAMME_LAYOUT, read=read_programme, recognises=_is_programme, options=(nesting.OPTION,)),
     plain_reader(INTRODUCTIONS_LAYOUT, VACCINE_INTRODUCTIONS, finish=_checked_introductions),
 )

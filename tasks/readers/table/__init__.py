@@ -7,8 +7,10 @@ from ...common.countries import country_code, country_name
 from ...common.indicators import indicator_code
 from ...common.periods import month_number, period_code
 from ...common.text import cell_text, fold, slug
+from . import share_units
 from .cell_values import Percent
 from .first_look import Peek, peek
+from .header import column_parts
 from .layout import AREA_FIELD, COUNTRY_FIELD, PARENT_FIELD, YEAR_FIELD, Field, Layout
 from .matching import headers_of, matches, matching_headers, near_miss
 from .options import check_options
@@ -30,6 +32,7 @@ __all__ = [
     "Rows",
     "cell_text",
     "check_options",
+    "column_parts",
     "country_code",
     "country_name",
     "fold",
@@ -48,5 +51,6 @@ __all__ = [
     "read_records",
     "read_table",
     "read_whole",
+    "share_units",
     "slug",
 ]

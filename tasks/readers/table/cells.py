@@ -170,6 +170,8 @@ def _period(cell: Any, order: DateOrder | None, field: Field) -> str | Unreadabl
 
 def _number(file: SourceFile, field: Field, cell: Any, mark: str | None, place: Place) -> Any:
     if isinstance(cell, str):
+        if field.allows_brackets and cell.startswith("(") and cell.endswith(")"):
+            cell = cell[1:-1].strip()
         if cell.isdecimal() and len(cell) < 16:
             return _in_unit(field, float(cell), False, place)
         if mark and mark in (readings := readings_of(cell)):

@@ -119,7 +119,7 @@ def measure_named(layout: Layout, cell: object) -> str | None:
 
 
 def _read_header(file: SourceFile, layout: Layout, sheet: Sheet, span: range) -> Header:
-    parts = _parts(sheet.head[span.start : span.stop])
+    parts = column_parts(sheet.head[span.start : span.stop])
     titles = [" ".join(map(cell_text, column)) for column in parts]
     header = Header(sheet, span[-1] + sheet.first_row, titles)
     stated = header.stated = _stated_columns(file, layout, titles, parts)
@@ -143,7 +143,7 @@ def _read_header(file: SourceFile, layout: Layout, sheet: Sheet, span: range) ->
     return header
 
 
-def _parts(rows: Sequence[Sequence[Any]]) -> list[list[Any]]:
+def column_parts(rows: Sequence[Sequence[Any]]) -> list[list[Any]]:
     """Each column's cells from the top down. A merged cell's text is only in its first column."""
     columns: list[list[Any]] = []
     spanning: list[Any] = [None] * len(rows)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.settings.hmis import USUAL_TARGETS
-from ....schemas.settings.survey_evidence import SurveyEvidenceSettings
+from ....schemas.settings.survey_evidence import SURVEYED, SurveyEvidenceSettings
 from ...common.frames import looked_up, stacked
 from ...common.indicators import SURVEYED_AS
 
@@ -19,13 +19,13 @@ def from_records(
     estimates: pd.DataFrame, surveys: pd.DataFrame, settings: SurveyEvidenceSettings
 ) -> pd.DataFrame:
     """Our own estimates, dated by the children's mean date of birth and their age at the service."""
-    rows = estimates[(estimates["subgroup"] == "all") & estimates["indicator"].isin(USUAL_TARGETS)]
+    rows = estimates[(estimates["subgroup"] == "all") & estimates["indicator"].isin(SURVEYED)]
     programme, interviews = (
         looked_up(rows, surveys, ["survey_id"], name) for name in ("programme", "fieldwork_mean")
     )
     # An indicator that the settings define has the date of the interviews, which says nothing of the births.
     births = rows["reference_year"].mask(rows["reference_year"] >= interviews)
-    ages = rows["indicator"].map(settings.age_at).astype(float)
+    ages = rows["indicator"].map({code: settings.age_at(code) for code in USUAL_TARGETS}).astype(float)
     return rows.assign(
         origin="survey_estimates",
         source=programme.map({"dhs": "DHS", "mics": "MICS"}).fillna(rows["survey_id"]),
@@ -50,7 +50,7 @@ def of_coverage(*kinds: pd.DataFrame) -> pd.DataFrame:
     """All the shares of coverage, with a number for each report."""
     rows = stacked(kind.rename(columns={"year": "given_year"}).reindex(columns=_COLUMNS) for kind in kinds)
     rows = rows.astype(dict.fromkeys(_NUMBERS, float))
-    rows = rows[rows["indicator"].isin(USUAL_TARGETS) & rows["estimate"].between(0, 1)]
+    rows = rows[rows["indicator"].isin(SURVEYED) & rows["estimate"].between(0, 1)]
     return rows.assign(
         indicator=rows["indicator"].replace(SURVEYED_AS), report=rows.groupby(REPORT).ngroup()
     ).reset_index(drop=True)

@@ -60,7 +60,7 @@ def _dated(figures: pd.DataFrame, settings: SurveyEvidenceSettings) -> pd.DataFr
     key = ["survey_id", "indicator"]
     stated = figures[figures["reference_year"].notna()]
     stated = first_of_each(stated.assign(is_area=stated["area_id"] != stated["country"]), key, "is_area")
-    lag = figures["indicator"].map(lambda code: settings.lag_by_indicator.get(code, settings.lag_years))
+    lag = figures["indicator"].map(settings.lag_of)
     years = figures["reference_year"].fillna(looked_up(figures, stated, key, "reference_year"))
     return figures.assign(reference_year=years.fillna(figures["year"] - lag).astype(int))
 

@@ -1,17 +1,17 @@
-"""Whether a report's figures are shares or per cents, and whether their precision can be theirs."""
+"""Whether estimates and their precision are shares or per cents, in a layout that takes either."""
 
 import numpy as np
 import pandas as pd
 
+from ...common.text import fold
 from ..contract import SourceFile
-from ..table import Rows, fold
+from .rows import Rows
 
 OPTION = "unit"
 FIGURES = ("estimate", "se", "ci_low", "ci_high")
 _UNITS = {"share": 1, "shares": 1, "percent": 100, "percents": 100, "pct": 100}
 # No survey's usual standard error is under a tenth of a point.
 _SMALLEST_USUAL_SE_POINTS = 0.1
-_ROUNDING = 0.005
 
 
 def as_shares(file: SourceFile, rows: Rows) -> pd.DataFrame:
@@ -27,30 +27,6 @@ def as_shares(file: SourceFile, rows: Rows) -> pd.DataFrame:
         if name in frame
     }
     return frame.assign(**shares)
-
-
-def sound_rows(file: SourceFile, rows: Rows) -> pd.DataFrame:
-    """Records a fault for each row whose shares cannot be right, and gives the others."""
-    share, se, low, high = (rows.frame.reindex(columns=FIGURES)[name] for name in FIGURES)
-    one_unit = "Give it in the estimate's unit"
-    is_share = share.between(0, 1)
-    spread = (share * (1 - share)).clip(lower=_ROUNDING)
-    is_outside = (low > share + _ROUNDING) | (high < share - _ROUNDING) | (high - low > 1) | (low > high)
-    is_unsound = pd.Series(False, share.index)
-    for is_bad, field, problem, remedy in (
-        (
-            ~is_share,
-            "estimate",
-            "a survey's coverage lies between 0 and 100%, and this does not",
-            "Correct it. Counts of services go in the layout `hmis`",
-        ),
-        (is_share & (se**2 > spread), "se", "no sample has so large a standard error", one_unit),
-        (is_share & is_outside, "ci_low", "the interval does not fit the estimate", one_unit),
-        (low.isna() != high.isna(), "ci_low", "the interval has one limit only", "Give both, or neither"),
-    ):
-        rows.fault(file, is_bad, field, problem, remedy)
-        is_unsound |= is_bad
-    return rows.frame[~is_unsound]
 
 
 def _is_marked(rows: Rows, name: str) -> pd.Series:

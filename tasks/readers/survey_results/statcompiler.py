@@ -1,0 +1,131 @@
+"""STATcompiler's tables: a row for each survey and characteristic, and a column for each indicator."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ...common.frames import stacked
+from ...common.text import cell_text, fold
+from ..contract import Batch, Reader, SourceFile
+from ..table import Field, Rows, column_parts, parse_cells, peek, read_grid
+from .dhs_cohorts import counts_only_early_doses, is_about_cohort
+from .dhs_countries import with_country
+from .dhs_figures import OPTIONS, as_results, is_total, settings_used
+from .dhs_indicators import FIRST_YEAR_SERIES, code_of
+from .dhs_regions import is_region
+from .rows import KIND, figure_field, first_year
+
+_KEYS = {
+    "country_name": ("country", "countryname", "pays"),
+    "survey": ("survey", "surveyname", "enquete"),
+    "characteristic": ("characteristic", "characteristics", "caracteristique"),
+}
+_SURVEY = re.compile(r"(\d{4}(?: ?[-–] ?\d{2,4})?) ([A-Za-z].*)")
+_FIGURE = figure_field("estimate")
+_SURVEY_FIELD = Field(
+    "survey",
+    parse=lambda text: text if (match := _SURVEY.fullmatch(text)) and first_year(match[1]) else None,
+    description="Write it as STATcompiler does: 2022 DHS, or 2015-16 DHS",
+)
+
+
+@dataclass(frozen=True)
+class _Table:
+    """`keys` has the position of each column that is no indicator's, and `header` the rows above the figures."""
+
+    sheet: str | None
+    keys: dict[str, int]
+    header: list[list[Any]]
+    header_row: int
+
+
+def is_table(file: SourceFile) -> bool:
+    return bool(_tables(file))
+
+
+def read_tables(file: SourceFile) -> Iterator[Batch]:
+    frame = stacked(_figures(file, table) for table in _tables(file))
+    yield as_results(file, with_country(file, Rows(frame, None, {"country_name": "Country"})))
+
+
+def _tables(file: SourceFile) -> list[_Table]:
+    look = peek(file)
+    sheets = look.chosen_sheets() if look.format in ("csv", "workbook") else []
+    return [table for sheet in sheets if (table := _table_of(sheet.name, sheet.head))]
+
+
+def _table_of(sheet: str | None, head: list[list[Any]]) -> _Table | None:
+    for at, row in enumerate(head):
+        titles = [fold(cell) if isinstance(cell, str) else "" for cell in row]
+        keys = {key: titles.index(name) for key, names in _KEYS.items() for name in names if name in titles}
+        if {"country_name", "survey"} <= keys.keys() and {"indicator", "indicateur"}.isdisjoint(titles):
+            surveys = [cell_text(below[keys["survey"]]) for below in head[at + 1 :]]
+            first = next((number for number, text in enumerate(surveys, at + 1) if text), None)
+            if first is None or not _SURVEY.fullmatch(surveys[first - at - 1]):
+                return None
+            last_key = max(keys.values())
+            # A title has nothing over the figures.
+            header = [above for above in head[:first] if any(c is not None for c in above[last_key + 1 :])]
+            has_ours = any(code_of("", cell_text(cell)) for above in header for cell in above)
+            return _Table(sheet, keys, header, first) if header and (has_ours or len(keys) == 3) else None
+    return None
+
+
+def _figures(file: SourceFile, table: _Table) -> pd.DataFrame:
+    grid = read_grid(file, table.sheet).loc[table.header_row + 1 :]
+    columns = {
+        at: [cell_text(cell) for cell in parts]
+        for at, parts in enumerate(column_parts(table.header))
+        if parts and at not in table.keys.values()
+    }
+    keys = {name: grid[at].map(cell_text) for name, at in table.keys.items()}
+    has_figures = grid[list(columns)].notna().any(axis=1)
+    # Under the figures each indicator's name stands again, beside its definition.
+    definitions = dict(zip(keys["country_name"][~has_figures], keys["survey"][~has_figures], strict=True))
+    is_data = has_figures & ~keys["survey"].map(fold).isin(_KEYS["survey"])
+    surveys = parse_cells(file, grid[table.keys["survey"]][is_data], _SURVEY_FIELD, "Survey", table.sheet)
+    named = surveys.dropna().str.extract(_SURVEY)
+    shared = pd.DataFrame(
+        {
+            "country_name": keys["country_name"][named.index],
+            "year": named[0].map(first_year).astype("Int64"),
+            "source": named[1],
+            "source_row": named.index,
+            "source_sheet": table.sheet,
+        }
+    )
+    characteristics = keys.get("characteristic", pd.Series("", grid.index))[named.index]
+    frames = []
+    for at, parts in columns.items():
+        name = next((part for part in parts if code_of("", part)), parts[0])
+        title, others = " ".join(parts), [part for part in parts if part != name]
+        described = [_described([*others, text]) for text in characteristics]
+        frame = shared.join(pd.DataFrame(described, named.index, ["category", "label", "by"]))
+        if code_of("", name):
+            frame["estimate"] = parse_cells(file, grid[at][named.index], _FIGURE, title, table.sheet)
+        is_early = counts_only_early_doses(definitions.get(name, ""))
+        own_id = FIRST_YEAR_SERIES if is_early else ""
+        frames.append(frame.assign(indicator_label=name, indicator_id=own_id, source_column=title))
+    return stacked(frames)
+
+
+def _described(texts: list[str]) -> tuple[str, str, str]:
+    """The category, the label and the by variable, from a figure's lower headers and its `Region : Coast`."""
+    parts = [part.strip() for text in texts for part in text.split(":")]
+    parts = [
+        part for part in parts if not is_total(part) and not fold(part).startswith("sourceofvaccination")
+    ]
+    others = [part for part in parts if not is_about_cohort(part)]
+    by = ", ".join(part for part in parts if part not in others)
+    if len(others) == 2 and is_region(others[0]):
+        return others[0], others[1], by
+    # A region's rural part is no region.
+    return next((part for part in others if not is_region(part)), ""), " ".join(others), by
+
+
+READER = Reader(
+    KIND, "A table from the DHS Program's STATcompiler.", is_table, read_tables, settings_used, OPTIONS
+)
