@@ -89,7 +89,8 @@ def estimated_areas(files: Tables, shared: Path) -> tuple[pd.DataFrame, pd.DataF
         project = Project.create(folder, use_prefect=False)
         for name, rows in {**files, "wpp2019": wpp[wpp["ISO3_code"] == country]}.items():
             rows.to_csv(Path(folder) / f"{name}.csv", index=False)
-        project.ingest(sorted(Path(folder).glob("*.csv")), refresh=True)
+        project.ingest(sorted(Path(folder).glob("*.csv")))
+        project.refresh()
         published, tables = project.query(PREFERRED), tables_of(project, AREAS, CENSUS, WPP)
     rows = births_from(tables, LAST_ESTIMATED_YEAR)
     nation = national(rows[rows["is_preferred"]])

@@ -1,17 +1,31 @@
 """One preferred row among the methods of an area and year."""
 
+from enum import IntEnum, auto
+
 import pandas as pd
 
 from ...common.frames import first_of_each
 from ..rows import AREA_YEAR
 
-OVERRIDDEN = -1.0
+
+class Standing(IntEnum):
+    """What kind of figure a row is, in the order of choice. Within one, the checklist's `step` decides."""
+
+    WHOLE = auto()  # the nation's figure, or a share in a set that makes up the whole parent
+    PARTIAL = auto()  # a share in a set that leaves part of the parent out
+    BARE = auto()  # an area's own figure, which is no share of its parent's
+    UNFIT = auto()  # a figure with a `fault`
+    SUPERSEDED = auto()  # an area's projection that a better one replaces
+    ON_REQUEST = auto()  # an adjustment that the settings must ask for
+
+
+PRECEDENCE = ["standing", "step"]
 
 # What an estimate may carry besides its area and year. `from_year` is that of the figure it was carried from.
 _TEXT = ["method", "reason", "fault", "basis", "parent_area_id", "parent_method"]
 _NUMBERS = [
     "value",
-    "rank",
+    *PRECEDENCE,
     "census_year",
     "from_year",
     "completeness",
@@ -31,14 +45,20 @@ def as_estimates(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.astype(types).assign(**{name: rows[name].eq(True) for name in _FLAGS})
 
 
+def comes_after(rows: pd.DataFrame, step: int) -> pd.Series:
+    """Whether a whole figure of this step would have been chosen before each row."""
+    return (rows["standing"] != Standing.WHOLE) | (rows["step"] > step)
+
+
 def with_choice(rows: pd.DataFrame, override: str | None) -> pd.DataFrame:
-    """`choice` is the checklist's `rank`, lowest first, unless the settings name the row's method."""
+    """The first row by `PRECEDENCE` is preferred, unless the settings name another's method."""
     rows = as_estimates(rows).reset_index(drop=True)
-    rows = rows.assign(choice=rows["rank"].mask(rows["method"] == override, OVERRIDDEN))
-    rows = rows.assign(is_preferred=rows.index.isin(first_of_each(rows, AREA_YEAR, "choice").index))
-    chosen = rows[rows["choice"] == OVERRIDDEN]
+    is_overridden = rows["method"] == override
+    best = first_of_each(rows.assign(is_unasked=~is_overridden), AREA_YEAR, ["is_unasked", *PRECEDENCE])
+    rows = rows.assign(is_preferred=rows.index.isin(best.index), is_overridden=is_overridden)
+    chosen = rows[is_overridden]
     if len(chosen):
-        guide = chosen[AREA_YEAR].merge(first_of_each(rows, AREA_YEAR, "rank"), on=AREA_YEAR)["method"]
+        guide = chosen[AREA_YEAR].merge(first_of_each(rows, AREA_YEAR, PRECEDENCE), on=AREA_YEAR)["method"]
         rows.loc[chosen.index, "reason"] += (
             " Preferred by the settings; the guide's choice is " + guide.set_axis(chosen.index) + "."
         )

@@ -9,6 +9,7 @@ from ..inputs import PopulationInputs
 from ..mortality import infant_mortality
 from ..rows import AREA_YEAR, FAMILY_YEAR
 from .bases import Bases
+from .choice import PRECEDENCE
 from .proration import NOT_IN_PARENT, adds_up_to, shared_out
 
 KEY = [*AREA_YEAR, "method"]
@@ -50,7 +51,7 @@ def surviving_infants(
     rows = stacked([direct[is_led].assign(order=0), derived.assign(order=1), direct[~is_led].assign(order=2)])
     rows = rows.drop_duplicates(KEY)
     best = first_of_each(
-        rows.assign(is_passed=~rows["is_preferred"]), AREA_YEAR, ["is_passed", "order", "rank"]
+        rows.assign(is_passed=~rows["is_preferred"]), AREA_YEAR, ["is_passed", "order", *PRECEDENCE]
     )
     return _settled(rows, pd.Series(rows.index.isin(best.index), index=rows.index))
 

@@ -11,7 +11,7 @@ from ..rows import AREA, AREA_YEAR
 from ..wpp import wpp_name
 from .abbreviated import from_abbreviated_projection
 from .census_births import crude_birth_rates, from_census_cbr, from_survey_cbr
-from .choice import OVERRIDDEN, with_choice, with_passed_over
+from .choice import PRECEDENCE, Standing, comes_after, with_choice, with_passed_over
 from .given_births import GivenBirths, best_projection, within_census_limit
 from .growth import GROWTH_SOURCES, future_births
 from .plausibility import implausible_bases, plausibility_checks, skipped_growth, with_faults, with_skips
@@ -26,9 +26,14 @@ STEPS = {
     "abbreviated_projection": ("1e", "no census of women by age"),
     "wpp": ("1f", "no WPP births"),
 }
-# The guide's order, then what stands in when it gives nothing.
-ORDER = [*STEPS, "reported", "faulty", "reconciled", "retrospective", "retrospective_reported"]
-RANKS = {method: float(rank) for rank, method in enumerate(ORDER)}
+# The guide's order, then what stands in when it gives nothing. Two steps are no methods: a projection that
+# section 17.1 has spliced, and steps 1c to 1e on a census that is not the latest.
+_ORDER = [
+    *("crvs", "spliced_projection", "projection", "census", "survey_cbr", "abbreviated_projection"),
+    *("earlier_census", "wpp", "reported", "reconciled", "retrospective", "retrospective_reported"),
+]
+_STEP = {name: position for position, name in enumerate(_ORDER)}
+_ON_REQUEST = ["reconciled", "retrospective", "retrospective_reported"]
 FROM_ONE_CENSUS = ["census", "survey_cbr", "abbreviated_projection"]
 
 
@@ -56,15 +61,13 @@ def national_births(given: GivenBirths, reported: Summed, inputs: PopulationInpu
     carried = with_skips(carried.assign(reason=worded(carried, words)), implausible, skipped)
     rows = stacked([usable, carried, faulty])
     rows = rows.drop_duplicates([*AREA_YEAR, "method"])
-    rows = rows.assign(rank=_ranks(rows))
+    rows = _at_steps(rows, rows["method"].mask(_is_on_earlier_census(rows), "earlier_census"))
 
     spliced = within_census_limit(national(given.spliced), inputs)
     # A splice would spread a projection's fault over other years.
     spliced = spliced[~is_among(spliced, implausible[implausible["method"] == "projection"], AREA)]
     is_best = is_among(spliced, best_projection(given), [*AREA_YEAR, "method"])
-    spliced = spliced.assign(
-        rank=is_best.map({True: RANKS["projection"] - 0.5, False: RANKS["retrospective"]})
-    )
+    spliced = _at_steps(spliced, spliced["method"].mask(is_best, "spliced_projection"))
     programme = _from_programme(reported, spliced, inputs)
     is_births = programme["target"] == "births"
     rows = stacked([rows, spliced, programme[is_births].drop(columns="target")])
@@ -72,11 +75,7 @@ def national_births(given: GivenBirths, reported: Summed, inputs: PopulationInpu
 
     rows = with_choice(rows[_in_range(rows, inputs)], inputs.settings.national_method)
     rows = with_passed_over(rows, _passed_over(rows, bases, inputs))
-    rows = rows.assign(
-        from_year=rows["from_year"].fillna(rows["year"]),
-        is_overridden=rows["choice"] == OVERRIDDEN,
-        area_level=0,
-    )
+    rows = rows.assign(from_year=rows["from_year"].fillna(rows["year"]), area_level=0)
     future = future.assign(base_year=future["from_year"])
     checks = plausibility_checks(stacked([implausible, given.implausible]), skipped, inputs)
     return NationalBirths(rows, future, programme[~is_births], checks)
@@ -106,12 +105,17 @@ def _bases(given: GivenBirths, abbreviated: pd.DataFrame, inputs: PopulationInpu
     return bases.drop_duplicates([*AREA_YEAR, "method"])
 
 
-def _ranks(rows: pd.DataFrame) -> pd.Series:
+def _at_steps(rows: pd.DataFrame, steps: pd.Series) -> pd.DataFrame:
+    standing = pd.Series(Standing.WHOLE, index=rows.index).mask(steps.isin(_ON_REQUEST), Standing.ON_REQUEST)
+    if "fault" in rows:
+        standing = standing.mask(rows["fault"].notna(), Standing.UNFIT)
+    return rows.assign(standing=standing, step=steps.map(_STEP).astype(float))
+
+
+def _is_on_earlier_census(rows: pd.DataFrame) -> pd.Series:
     """Steps 1c to 1e all start from a census, and any of them on the latest comes before an older one."""
     census_year = rows["census_year"].where(rows["method"].isin(FROM_ONE_CENSUS))
-    is_outdated = census_year < census_year.groupby([rows["country"], rows["year"]]).transform("max")
-    rank = rows["method"].map(RANKS).astype(float).mask(is_outdated, RANKS["wpp"] - 0.5)
-    return rank.mask(rows["fault"].notna(), RANKS["faulty"])
+    return census_year < census_year.groupby([rows["country"], rows["year"]]).transform("max")
 
 
 def _from_programme(reported: Summed, spliced: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
@@ -121,7 +125,7 @@ def _from_programme(reported: Summed, spliced: pd.DataFrame, inputs: PopulationI
         adjusted["country"].isin(spliced["country"]), "retrospective_reported"
     )
     rows = stacked([described_targets(own), adjusted])
-    return rows.assign(rank=rows["method"].map(RANKS).astype(float))
+    return _at_steps(rows, rows["method"])
 
 
 def described_targets(reported: pd.DataFrame) -> pd.DataFrame:
@@ -136,12 +140,14 @@ def _reconciled(rows: pd.DataFrame, reported: Summed) -> pd.DataFrame:
     sums = national(as_parents(families[families["is_complete"] & (families["target"] == "births")]))
     sums = sums[is_among(sums, rows[rows["method"] == "reported"], AREA_YEAR)]
     others = first_of_each(
-        rows[is_among(rows, sums, AREA_YEAR) & (rows["rank"] <= RANKS["reported"])], AREA_YEAR, "rank"
+        rows[is_among(rows, sums, AREA_YEAR) & (rows["standing"] == Standing.WHOLE)], AREA_YEAR, PRECEDENCE
     )
     is_same = (others["method"] == "reported") & (
         others["value"] == looked_up(others, sums, AREA_YEAR, "total")
     )
-    return reconciled_totals(sums, others[~is_same]).assign(rank=RANKS["reconciled"])
+    return reconciled_totals(sums, others[~is_same]).assign(
+        standing=Standing.ON_REQUEST, step=_STEP["reconciled"]
+    )
 
 
 def _in_range(rows: pd.DataFrame, inputs: PopulationInputs) -> pd.Series:
@@ -157,10 +163,10 @@ def _in_range(rows: pd.DataFrame, inputs: PopulationInputs) -> pd.Series:
 
 def _passed_over(rows: pd.DataFrame, bases: pd.DataFrame, inputs: PopulationInputs) -> pd.Series:
     """For each preferred row, the earlier steps of the checklist and why each gave nothing."""
-    chosen = rows[rows["is_preferred"] & (rows["choice"] != OVERRIDDEN)]
+    chosen = rows[rows["is_preferred"] & ~rows["is_overridden"]]
     text = pd.Series("", index=chosen.index, dtype="str")
     for method, (step, nothing) in STEPS.items():
-        later = chosen[chosen["rank"] > RANKS[method]]
+        later = chosen[comes_after(chosen, _STEP[method])]
         own = bases.loc[bases["method"] == method, [*AREA_YEAR, "census_year", "fault"]]
         why = _why_not(
             later[later["country"].isin(own["country"])], own, rows[rows["method"] == method], inputs

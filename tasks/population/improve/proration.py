@@ -1,20 +1,22 @@
 """Step 2 of the checklist for improving accuracy: each parent's figure among its areas."""
 
+import numpy as np
 import pandas as pd
 
-from ...common.frames import is_among, looked_up, nearest_in_time, stacked, worded
+from ...common.frames import first_of_each, is_among, looked_up, nearest_in_time, stacked, worded
 from ..hierarchy import as_families
 from ..inputs import PopulationInputs
 from ..rows import AREA_YEAR, FAMILY, FAMILY_YEAR
 from .bases import Bases
 from .best_ages import ages_in_words
-from .choice import OVERRIDDEN, as_estimates, with_choice, with_passed_over
-from .shares import BASES, BEST_AGES, FROM_CENSUS
+from .choice import PRECEDENCE, Standing, as_estimates, comes_after, with_choice, with_passed_over
+from .shares import BASES, BEST_AGES, FROM_BIRTHS, FROM_CENSUS
 
-RANKS = {basis: float(rank) for rank, basis in enumerate(BASES)}
-# Added to a rank. Shares that leave part of the parent out follow all whole ones, and a bare figure both.
-PARTIAL, BARE, UNFIT = 10, 20, 30
-BARE_RANKS = {**{basis: BARE + rank for basis, rank in RANKS.items()}, "": UNFIT + 1.0}
+# Births or children of an earlier year give way to a census taken since, even to its total population.
+_OUTDATED = {basis: f"outdated_{basis}" for basis in [*FROM_BIRTHS, "under5"]}
+# The guide's order of choice. Ours stands in where the guide has nothing.
+_ORDER = [*FROM_BIRTHS, *FROM_CENSUS, *_OUTDATED.values(), "reported", "incomplete_crvs", "bcg", BEST_AGES]
+_STEP = {name: position for position, name in enumerate(_ORDER)}
 STEPS = {
     "crvs": ("2a", "no births from civil registration"),
     "projection": ("2b", "no projection of births"),
@@ -86,7 +88,7 @@ def _prorated(
     is_short = rows["total"] < inputs.settings.min_whole_share * rows["parent_value"]
     rows = rows[~(is_short & rows["is_whole"] & ~rows["basis"].isin([*FROM_CENSUS, BEST_AGES]))]
     if rows.empty:
-        return rows.assign(method="", reason="", rank=0.0)
+        return rows.assign(method="", reason="")
     rows = rows.assign(
         words=(ages_in_words(rows["oldest_age"].dropna()) + " in the census")
         .reindex(rows.index)
@@ -103,17 +105,16 @@ def _prorated(
     family = [rows[name] for name in [*FAMILY_YEAR, "basis"]]
     adds_up = misses_by.fillna(float("inf")).groupby(family).transform("sum") <= rows["count"] / 2
 
-    rank = rows["basis"].map(RANKS).astype(float)
-    # Births of an earlier year give way to a census taken since.
     census_year = rows["from_year"].where(
         rows["basis"].isin(FROM_CENSUS) & (rows["from_year"] <= rows["year"])
     )
     is_outdated = rows["from_year"] < census_year.groupby(family[:-1]).transform("max")
-    rank = rank.mask(is_outdated & (rank <= RANKS["under5"]), RANKS["population"] + 0.5 + rank / 10)
+    step = rows["basis"].mask(is_outdated, rows["basis"].replace(_OUTDATED))
     return rows.assign(
         method=looked_up(rows, own, key, "method").where(adds_up, "prorated_" + rows["basis"]),
         reason=looked_up(rows, own, key, "reason").where(adds_up, reason),
-        rank=rank + PARTIAL * ~rows["is_whole"].astype(bool),
+        standing=np.where(rows["is_whole"].astype(bool), Standing.WHOLE, Standing.PARTIAL),
+        step=step.map(_STEP),
     )
 
 
@@ -123,34 +124,42 @@ def _reconciled(parents: pd.DataFrame, shares: pd.DataFrame) -> pd.DataFrame:
         shares[(shares["basis"] == "reported") & (shares["from_year"] == shares["year"])], parents
     )
     words = "{share:.3%} of a reconciled total of {parent_value:,.0f}, by the programme's targets (6.1)."
-    return rows.assign(method="reconciled", reason=worded(rows, words), rank=UNFIT + 2.0)
+    return rows.assign(
+        method="reconciled", reason=worded(rows, words), standing=Standing.ON_REQUEST, step=_STEP["reported"]
+    )
 
 
 def _bare(own: pd.DataFrame) -> pd.DataFrame:
-    rank = own["basis"].map(BARE_RANKS).astype(float)
-    return own.assign(rank=rank.mask(own["fault"].notna(), UNFIT), from_year=own["year"])
+    is_superseded = own["basis"] == ""
+    return own.assign(
+        standing=np.select(
+            [own["fault"].notna(), is_superseded], [Standing.UNFIT, Standing.SUPERSEDED], Standing.BARE
+        ),
+        step=own["basis"].mask(is_superseded, "projection").map(_STEP).astype(float),
+        from_year=own["year"],
+    )
+
+
+def _first_set(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each family's rows of the standing and step that come first in it."""
+    return rows[is_among(rows, first_of_each(rows, FAMILY_YEAR, PRECEDENCE), [*FAMILY_YEAR, *PRECEDENCE])]
 
 
 def _chosen(rows: pd.DataFrame, parents: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
     """A family's areas are preferred by one basis. One under a second name gets no second share."""
     rows = as_estimates(rows)
-    is_share = rows["rank"] < BARE
-    best = (
-        rows["rank"]
-        .where(rows["rank"] < PARTIAL)
-        .groupby([rows[name] for name in FAMILY_YEAR])
-        .transform("min")
-    )
-    is_outside = best.notna() & ~is_among(rows, rows[rows["rank"] == best], AREA_YEAR)
+    is_share = rows["standing"].isin([Standing.WHOLE, Standing.PARTIAL])
+    best = _first_set(rows[rows["standing"] == Standing.WHOLE])
+    is_outside = is_among(rows, best, FAMILY_YEAR) & ~is_among(rows, best, AREA_YEAR)
     rows = with_choice(rows[~(is_share & is_outside)], inputs.settings.area_method)
     preferred = rows[rows["is_preferred"]]
-    in_set = preferred[preferred["choice"] == preferred.groupby(FAMILY_YEAR)["choice"].transform("min")]
+    asked_for = preferred[preferred["is_overridden"]]
+    in_set = pd.concat([asked_for, _first_set(preferred[~is_among(preferred, asked_for, FAMILY_YEAR)])])
     is_in_parent = pd.Series(False, index=rows.index)
     for areas in (in_set, preferred):
         is_in_parent |= adds_up_to(areas, parents).reindex(rows.index, fill_value=False)
     return rows.assign(
         is_in_parent=is_in_parent,
-        is_overridden=rows["choice"] == OVERRIDDEN,
         reason=rows["reason"].mask(rows["is_preferred"] & ~is_in_parent, rows["reason"] + NOT_IN_PARENT),
     )
 
@@ -158,14 +167,14 @@ def _chosen(rows: pd.DataFrame, parents: pd.DataFrame, inputs: PopulationInputs)
 def _passed_over(rows: pd.DataFrame, bases: Bases, own: pd.DataFrame, inputs: PopulationInputs) -> pd.Series:
     """For each preferred row, the earlier steps of the checklist and why each gave nothing."""
     chosen = rows[rows["is_preferred"] & ~rows["is_overridden"]]
-    families = chosen[[*FAMILY_YEAR, "rank"]].drop_duplicates().reset_index(drop=True)
+    families = chosen[[*FAMILY_YEAR, *PRECEDENCE]].drop_duplicates().reset_index(drop=True)
     text = pd.Series("", index=families.index, dtype="str")
     for basis, (step, nothing) in STEPS.items():
-        later = families[(families["rank"] > RANKS[basis]) & (families["rank"] % PARTIAL != RANKS[basis])]
+        later = families[comes_after(families, _STEP[basis]) & (families["step"] != _STEP[basis])]
         why = _why_not(later, basis, bases, own, rows[rows["basis"] == basis], inputs)
         text[later.index] += f"; {step}, " + why.fillna(nothing)
     return looked_up(
-        chosen, families.assign(text=text.str.removeprefix("; ")), [*FAMILY_YEAR, "rank"], "text"
+        chosen, families.assign(text=text.str.removeprefix("; ")), [*FAMILY_YEAR, *PRECEDENCE], "text"
     )
 
 
@@ -197,8 +206,9 @@ def _why_not(
         "{fault} in an area": last["fault"].notna(),
         "its figures of {from_year:.0f} lack {lacking}": last["lacking"].notna(),
         "its figures cover only part of the parent": is_there
-        & ~is_among(families, made[made["rank"] < PARTIAL], FAMILY_YEAR),
-        "its figures lack this area": is_there & ((families["rank"] >= PARTIAL) | last["from_year"].isna()),
+        & ~is_among(families, made[made["standing"] == Standing.WHOLE], FAMILY_YEAR),
+        "its figures lack this area": is_there
+        & ((families["standing"] != Standing.WHOLE) | last["from_year"].isna()),
         "there is a later census than its figures of {from_year:.0f}": is_there,
         f"its figures of {{from_year:.0f}} are over {limit} years old": families["year"] - last["from_year"]
         > limit,

@@ -12,7 +12,6 @@ from ..rows import AREA, AREA_YEAR, FAMILY, FAMILY_YEAR
 from .census_changes import census_changes, census_pairs
 
 BEST_AGES = "best_ages"
-# The guide's order of choice. Ours stands in where the guide has nothing.
 BASES = {
     "crvs": "registered births",
     "projection": "projected births",
