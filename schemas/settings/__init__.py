@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic import Field
 
+from .coverage import CoverageSettings
 from .dhis2 import Dhis2Settings
 from .effective_coverage import EffectiveCoverageSettings, FacilitySurveySettings
 from .family_planning import FamilyPlanningSettings
@@ -21,6 +22,7 @@ class MethodSettings(Section):
 
     population: PopulationSettings = Field(default_factory=PopulationSettings)
     hmis: HmisSettings = Field(default_factory=HmisSettings)
+    coverage: CoverageSettings = Field(default_factory=CoverageSettings)
     surveys: SurveySettings = Field(default_factory=SurveySettings)
     survey_evidence: SurveyEvidenceSettings = Field(default_factory=SurveyEvidenceSettings)
     effective_coverage: EffectiveCoverageSettings = Field(default_factory=EffectiveCoverageSettings)

@@ -4,6 +4,7 @@ from ..declaration import Layer, Table, View
 from . import (
     core,
     coverage,
+    coverage_estimates,
     effective_coverage,
     evidence,
     family_planning,
@@ -21,6 +22,7 @@ _SUBJECTS = (
     hmis_inputs,
     hmis,
     coverage,
+    coverage_estimates,
     surveys,
     evidence,
     effective_coverage,

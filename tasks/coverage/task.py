@@ -1,4 +1,4 @@
-"""The steps that settle the denominators and divide the counts by them."""
+"""The steps that settle the denominators, divide the counts by them, and weigh counts with surveys."""
 
 from ...schemas.tables.core import AREAS, CHECKS
 from ...schemas.tables.coverage import ADMIN_COVERAGE, COMBINED_WITHOUT, ROUTINE_RATIOS, TARGET_POPULATION
@@ -17,6 +17,7 @@ from ...schemas.tables.surveys import SURVEY_ESTIMATES
 from ..common.step import Results, Step, StepInputs
 from ..hmis.pregnancy_chain import chain_factors
 from .admin.stages import admin_coverage
+from .estimates import step as estimates
 from .reference import REFERENCE_STEP
 from .targets.target_population import target_population
 
@@ -62,5 +63,6 @@ STEPS = [
         sections=("hmis", "population"),
         needs_any=(SERVICE_COUNTS, PROGRAMME_SERIES),
     ),
+    estimates.STEP,
     REFERENCE_STEP,
 ]

@@ -1,0 +1,108 @@
+"""The posterior of one area's coverage, for all its indicators and years at once.
+
+Coverage is Φ(x), and x is a Gaussian process over indicators and years. A survey observes x, and a count
+log Φ(x), each with errors that others may share. Gauss-Newton steps find the mode; Laplace's approximation gives
+the rest (Rasmussen and Williams 2006, sections 2.2 and 3.4).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+from scipy.special import log_ndtr
+
+from .indicators import Booleans, Floats, Integers
+
+MOST_STEPS = 12
+# Errors keep their usual size at first, so that coverage has the chance to explain what it can.
+_STEPS_BEFORE_WIDENING = 2
+_LONGEST_STEP = 1.0
+_SETTLED = 0.01
+
+
+@dataclass(frozen=True)
+class SharedError:
+    """An error of the observations with one label. Those with different labels have no covariance."""
+
+    labels: Integers
+    covariance: Floats
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """`value` is a survey's probit or the logarithm of a count's ratio, less any error that is known."""
+
+    value: Floats
+    is_count: Booleans
+    own_variance: Floats
+    shared_errors: list[SharedError]
+    series: Integers
+
+
+@dataclass(frozen=True)
+class Mode:
+    """The observations as linear ones at the mode: their `slope` in x, and the inverse of their covariance."""
+
+    slope: Floats
+    precision: Floats
+    residual: Floats
+    log_evidence: float
+
+    def gain(self, covariance: Floats) -> Floats:
+        """The weight of each observation's residual on quantities that have this covariance with its x."""
+        return (covariance * self.slope) @ self.precision
+
+
+def find_mode(mean: Floats, covariance: Floats, likelihood: Likelihood, outlier_sds: float) -> Mode:
+    """`mean` and `covariance` are the prior's, at the observations.
+
+    An observation's own error pulls no harder than one of `outlier_sds` SDs (Huber's rule). A shared error
+    beyond that has its SD widened until it is that many, so a count that is plainly wrong loses its pull.
+    """
+    x, own = mean, likelihood.own_variance
+    shared = [error.covariance for error in likelihood.shared_errors]
+    step = 0
+    while True:
+        expected, slope = _observed(x, likelihood)
+        residual = likelihood.value - expected + slope * (x - mean)
+        total = covariance * np.outer(slope, slope) + sum(shared)
+        total[np.diag_indices_from(total)] += own
+        factor = cho_factor(total, lower=True, overwrite_a=True, check_finite=False)
+        pull = cho_solve(factor, residual, check_finite=False)
+        move = mean + covariance @ (slope * pull) - x
+        step += 1
+        if step == MOST_STEPS or (step > _STEPS_BEFORE_WIDENING and np.abs(move).max(initial=0) < _SETTLED):
+            precision = cho_solve(factor, np.eye(len(x)), check_finite=False)
+            return Mode(slope, precision, residual, -residual @ pull / 2 - np.log(np.diag(factor[0])).sum())
+        x = x + np.clip(move, -_LONGEST_STEP, _LONGEST_STEP)
+        if step >= _STEPS_BEFORE_WIDENING:
+            sds = np.abs(own * pull) / np.sqrt(likelihood.own_variance)
+            own = likelihood.own_variance * np.fmax(sds / outlier_sds, 1)
+            shared = [
+                _widened(error, now @ pull, outlier_sds)
+                for error, now in zip(likelihood.shared_errors, shared, strict=True)
+            ]
+
+
+def _observed(x: Floats, likelihood: Likelihood) -> tuple[Floats, Floats]:
+    """What each observation would be without error, and its derivative.
+
+    The counts of a series share the mean of their derivatives. Otherwise a restless series would be best
+    explained by a coverage near 0, where small steps in x make large ones in the logarithm.
+    """
+    is_count, series = likelihood.is_count, likelihood.series
+    slopes = np.bincount(series, slope_of_log(x) * is_count) / np.fmax(np.bincount(series, is_count), 1)
+    return np.where(is_count, log_ndtr(x), x), np.where(is_count, slopes[series], 1.0)
+
+
+def slope_of_log(x: Floats) -> Floats:
+    """The derivative of log Φ(x)."""
+    return np.exp(-(x**2) / 2 - log_ndtr(x)) / np.sqrt(2 * np.pi)
+
+
+def _widened(error: SharedError, fitted: Floats, outlier_sds: float) -> Floats:
+    squares, variances = (np.bincount(error.labels, of) for of in (fitted**2, error.covariance.diagonal()))
+    excess = squares / np.fmax(variances, 1e-12) / outlier_sds**2
+    if excess.max(initial=0) <= 1:
+        return error.covariance
+    return error.covariance * np.fmax(excess, 1)[error.labels, None]

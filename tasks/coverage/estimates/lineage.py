@@ -1,0 +1,52 @@
+"""What an estimate of coverage rests on."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ....schemas.tables.core import AREAS
+from ....schemas.tables.coverage import ADMIN_COVERAGE, TARGET_POPULATION
+from ....schemas.tables.coverage_estimates import COVERAGE_ESTIMATES
+from ....schemas.tables.evidence import SURVEY_EVIDENCE
+from ...common.explanation import Evidence, Explanation, Lookup
+
+Row = Mapping[str, Any]
+
+
+def explain_estimate(row: Row) -> Explanation:
+    place = {"area_id": row["area_id"]}
+    series = place | {"indicator": row["indicator"]}
+    evidence = [
+        Evidence(SURVEY_EVIDENCE, series),
+        Evidence(ADMIN_COVERAGE, series | {"is_preferred": True}),
+    ]
+    if row["status"] == "indirect":
+        evidence = [
+            Evidence(SURVEY_EVIDENCE, place),
+            Evidence(ADMIN_COVERAGE, place | {"is_preferred": True}),
+        ]
+    if row["area_id"] != row["country"]:
+        above = {"area_id": Lookup(AREAS, "parent_area_id", place), "year": row["year"]}
+        evidence.append(Evidence(COVERAGE_ESTIMATES, series | above))
+    elif row["status"] != "no_survey":
+        evidence[0] = Evidence(
+            SURVEY_EVIDENCE, evidence[0].where, with_areas_below=row["main_survey"] is None
+        )
+    formula = (
+        f"Φ(x), where x is fitted to surveys and counts over years, areas and indicators. Weights: "
+        f"{row['evidence']}. A count has a bias of its own, and is divided by a denominator made from no service"
+    )
+    if row["unreached"] is not None:
+        formula += f". unreached = (1 - estimate) x the preferred {row['target']}"
+        target = {"year": row["year"], "target": row["target"], "is_preferred": True}
+        evidence.append(Evidence(TARGET_POPULATION, place | target))
+    return Explanation(formula, evidence)
+
+
+def explain_check(row: Row) -> Explanation | None:
+    if row["check_name"] != "count_survey_conflict":
+        return None
+    series = {"area_id": row["area_id"], "indicator": row["subject"]}
+    return Explanation(
+        "(count / a denominator made from no service - the survey's share) / the SD of both errors together",
+        [Evidence(SURVEY_EVIDENCE, series), Evidence(ADMIN_COVERAGE, series | {"year": row["year"]})],
+    )
