@@ -22,13 +22,13 @@ class Leader(NamedTuple):
 
 # The steps of maternal care and the gaps start from the fits that bayescoveragemodel 0.14 stores.
 LEADERS = {
-    "bcg": Leader("vaccines", 1.6, 0.005, 0.10, 0.35),
-    "dtp1": Leader("vaccines", 1.5, 0.005, 0.10, 0.35),
-    "dtp3": Leader("vaccines", 1.0, 0.005, 0.10, 0.30),
-    "mcv1": Leader("vaccines", 1.0, 0.005, 0.10, 0.25),
+    "bcg": Leader("vaccines", 1.6, 0.005, 0.11, 0.35),
+    "dtp1": Leader("vaccines", 1.5, 0.005, 0.11, 0.35),
+    "dtp3": Leader("vaccines", 1.0, 0.005, 0.11, 0.30),
+    "mcv1": Leader("vaccines", 1.0, 0.005, 0.11, 0.25),
     "anc1": Leader("maternal", 1.4, 0.036, 0.074, 0.40),
-    "anc4": Leader("maternal", 0.2, 0.036, 0.074, 0.30),
-    "facility_delivery": Leader("maternal", 0.5, 0.059, 0.058, 0.50),
+    "anc4": Leader("maternal", 0.2, 0.03, 0.074, 0.30),
+    "facility_delivery": Leader("maternal", 0.5, 0.059, 0.08, 0.50),
 }
 
 
@@ -88,11 +88,15 @@ class CoverageSettings(Section):
     usual_year: int = Field(default=2010, description="The year of `usual_level`.")
     level_sd: float = _sd(0.55, "Nations about the usual level.")
     drift: dict[str, float] = _by_leader("drift", "The usual rise in a year")
+    drift_spread: float = _sd(0.5, "Nations about the usual rise, as a part of it.")
     step_sd: dict[str, Positive] = _by_leader("step_sd", "A nation's change in a year")
     gap_sd: dict[str, Positive] = _by_leader("gap_sd", "Areas about the area above them")
-    gap_persistence: float = _correlation(0.97, "Correlation of an area's gap with last year's.")
-    unusual_gap_chance: float = _correlation(0.1, "Share of areas whose gaps are far wider than usual.")
-    unusual_gap_ratio: float = _sd(2.5, "How many times wider they are.")
+    lower_gap_ratio: float = _sd(0.75, "Gaps below the first level are this part of those.")
+    gap_persistence: float = _correlation(0.98, "Correlation of an area's gap with last year's.")
+    unusual_chance: float = _correlation(
+        0.1, "Share of areas with far wider gaps, or nations with wider steps."
+    )
+    unusual_ratio: float = _sd(2.5, "How many times wider they are.")
     programme_correlation: float = _correlation(0.75, "Between two vaccines, or two maternal services.")
     service_correlation: float = _correlation(0.5, "Between a vaccine and a maternal service.")
     same_contact_sd: float = _sd(0.15, "An area's or a year's departure from a leader at the same contact.")
@@ -106,7 +110,7 @@ class CoverageSettings(Section):
     standard_surveys: list[str] = Field(
         default=["DHS", "MICS"], description="Words in a survey's `source` that mark it as standard."
     )
-    area_survey_sd: float = _sd(0.14, "An area's own error beyond sampling.")
+    area_survey_sd: float = _sd(0.1, "An area's own error beyond sampling.")
     survey_correlation: float = _correlation(0.7, "Of those errors, within a survey and a programme.")
 
     bias_sd: float = _sd(0.18, "The bias that all of a nation's counts share.")
@@ -118,6 +122,9 @@ class CoverageSettings(Section):
         0.5, "What is left of it across a change of source or denominator."
     )
     noise_sd: float = _sd(0.05, "A year's error that all counts share; each has as much again of its own.")
+    wrong_counts_chance: float = _correlation(
+        0.06, "That the counts of an area with no survey say nothing of it."
+    )
     outlier_sds: float = _sd(2, "An error beyond this many SDs has its SD widened.")
 
     interval_df: float = Field(default=5, gt=2, description="Degrees of freedom of Student's t in intervals.")

@@ -33,6 +33,14 @@ def capped(values: Floats, doses: Doses) -> Floats:
     return values
 
 
+def raised(values: Floats, doses: Doses) -> Floats:
+    """As `capped`, for lower limits: a dose is at least as high as the one after it."""
+    values = values.copy()
+    for later, earlier in reversed(doses):
+        values[..., earlier, :] = np.maximum(values[..., later, :], values[..., earlier, :])
+    return values
+
+
 def _floors(mean: Floats, doses: Doses, settled: int) -> Floats:
     """The nearest later dose that is settled."""
     floor = np.full_like(mean, -np.inf)

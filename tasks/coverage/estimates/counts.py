@@ -41,10 +41,10 @@ def counts_of_nation(country: Country) -> Counts:
 
 
 def counts_of_level(
-    country: Country, level: int, doubt: Floats, settings: CoverageSettings
+    country: Country, level: int, national_mean: Floats, settings: CoverageSettings
 ) -> dict[int, Counts]:
     """Areas whose ratios lie close together have good denominators, so one that stands out is believed."""
-    found, sized = {}, {}
+    found, sized, doubt = {}, {}, _doubt(country, national_mean)
     for parent, areas in country.families(level):
         is_paired = ~np.isnan(country.count[parent]).all(axis=-1)
         of_family = np.where(is_paired[:, None], _family_ratio(country, parent, areas, settings), 1)
@@ -64,7 +64,7 @@ def counts_of_level(
     }
 
 
-def doubt_of_counts(country: Country, national_mean: Floats) -> Floats:
+def _doubt(country: Country, national_mean: Floats) -> Floats:
     """A count that misses the nation's coverage by much more than the others do will miss areas' unevenly."""
     misses = median((np.log(country.ratio[0]) - log_ndtr(national_mean)).T)
     return np.nan_to_num(np.abs(misses - median(misses))) / 2

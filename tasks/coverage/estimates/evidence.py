@@ -38,6 +38,7 @@ class SurveyResults:
     share     what was `observed`, moved off 0 and 100%
     variance  of the share's probit, from sampling
     is_whole  it describes all of its area
+    is_pooled it is the mean of the areas below, whose errors are all in its variance
     """
 
     area: Integers
@@ -49,6 +50,7 @@ class SurveyResults:
     share: Floats
     variance: Floats
     is_whole: Booleans
+    is_pooled: Booleans
 
     def only(self, is_kept: Booleans) -> "SurveyResults":
         return SurveyResults(*(values[is_kept] for values in vars(self).values()))
@@ -181,7 +183,8 @@ def _country(
             observed_share,
             size,
             *smoothed(observed_share, size),
-            np.ones(len(surveys["year"]), dtype=bool),
+            np.ones(len(size), dtype=bool),
+            np.zeros(len(size), dtype=bool),
         ),
         count=count,
         ratio=ratio,

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
-from scipy.special import log_ndtr
+from scipy.special import log_ndtr, ndtri
 
 from .indicators import Booleans, Floats, Integers
 
@@ -18,25 +18,34 @@ MOST_STEPS = 12
 _STEPS_BEFORE_WIDENING = 2
 _LONGEST_STEP = 1.0
 _SETTLED = 0.01
+_LOWEST_START = np.log(0.25)
 
 
 @dataclass(frozen=True)
 class SharedError:
-    """An error of the observations with one label. Those with different labels have no covariance."""
+    """An error of the observations with one label. Those with different labels have no covariance.
+
+    Unless it `may_be_low`, it is widened only to explain figures that are too high.
+    """
 
     labels: Integers
     covariance: Floats
+    may_be_low: bool = True
 
 
 @dataclass(frozen=True)
 class Likelihood:
-    """`value` is a survey's probit or the logarithm of a count's ratio, less any error that is known."""
+    """`value` is a survey's probit or the logarithm of a count's ratio, less any error that is known.
+
+    The errors of an observation that `may_be_wild` are widened where they turn out large.
+    """
 
     value: Floats
     is_count: Booleans
+    series: Integers
+    may_be_wild: Booleans
     own_variance: Floats
     shared_errors: list[SharedError]
-    series: Integers
 
 
 @dataclass(frozen=True)
@@ -59,7 +68,7 @@ def find_mode(mean: Floats, covariance: Floats, likelihood: Likelihood, outlier_
     An observation's own error pulls no harder than one of `outlier_sds` SDs (Huber's rule). A shared error
     beyond that has its SD widened until it is that many, so a count that is plainly wrong loses its pull.
     """
-    x, own = mean, likelihood.own_variance
+    x, own = _start(mean, likelihood), likelihood.own_variance
     shared = [error.covariance for error in likelihood.shared_errors]
     step = 0
     while True:
@@ -76,12 +85,18 @@ def find_mode(mean: Floats, covariance: Floats, likelihood: Likelihood, outlier_
             return Mode(slope, precision, residual, -residual @ pull / 2 - np.log(np.diag(factor[0])).sum())
         x = x + np.clip(move, -_LONGEST_STEP, _LONGEST_STEP)
         if step >= _STEPS_BEFORE_WIDENING:
-            sds = np.abs(own * pull) / np.sqrt(likelihood.own_variance)
+            sds = likelihood.may_be_wild * np.abs(own * pull) / np.sqrt(likelihood.own_variance)
             own = likelihood.own_variance * np.fmax(sds / outlier_sds, 1)
             shared = [
-                _widened(error, now @ pull, outlier_sds)
+                _widened(error, likelihood.may_be_wild * (now @ pull), outlier_sds)
                 for error, now in zip(likelihood.shared_errors, shared, strict=True)
             ]
+
+
+def _start(mean: Floats, likelihood: Likelihood) -> Floats:
+    """No higher than the counts imply. From near 100%, where counts hardly move x, low ones would pass for errors."""
+    implied = ndtri(np.exp(np.clip(likelihood.value, _LOWEST_START, 0)))
+    return np.where(likelihood.is_count, np.fmin(mean, implied), mean)
 
 
 def _observed(x: Floats, likelihood: Likelihood) -> tuple[Floats, Floats]:
@@ -101,6 +116,7 @@ def slope_of_log(x: Floats) -> Floats:
 
 
 def _widened(error: SharedError, fitted: Floats, outlier_sds: float) -> Floats:
+    fitted = fitted if error.may_be_low else np.fmax(fitted, 0)
     squares, variances = (np.bincount(error.labels, of) for of in (fitted**2, error.covariance.diagonal()))
     excess = squares / np.fmax(variances, 1e-12) / outlier_sds**2
     if excess.max(initial=0) <= 1:

@@ -69,7 +69,9 @@ def with_followers(
 def _own_surveys(country: Country, area: int, settings: CoverageSettings) -> tuple[Observations, Likelihood]:
     """With the followers numbered from 0."""
     results, leading = country.surveys, country.indicators.leading
-    seen = of_surveys(results.only(results.indicator >= leading), area, -1, np.zeros(country.count.shape[1:]))
+    seen = of_surveys(
+        replace(country, surveys=results.only(results.indicator >= leading)), area, None, settings
+    )
     no_counts = Counts(np.empty(0), np.empty(0, dtype=bool), 0, np.zeros(len(country.indicators.codes)))
     errors = likelihood(seen, country, area, no_counts, settings)
     return replace(seen, indicator=seen.indicator - leading), errors

@@ -7,58 +7,66 @@ from ....schemas.settings.coverage import CoverageSettings
 from . import neighbours
 from .counts import Counts, counts_of_level, counts_of_nation
 from .evidence import Country
-from .fitting import Mode, find_mode
+from .fitting import find_mode
 from .indicators import Floats
-from .observations import NEIGHBOURS, Observations, likelihood, of_counts, of_surveys
+from .observations import NEIGHBOURS, Observations, is_checked, likelihood, of_counts, of_surveys
 from .posterior import Belief, Posterior, mixture
 from .priors import Prior, prior_of_area, prior_of_nation
-from .updating import updated
+from .updating import unchanged, updated
 
 _FEWEST_BOUNDARIES = 3
 
 
 def fit_nation(country: Country, settings: CoverageSettings) -> Posterior:
-    prior, counts = prior_of_nation(country, settings), counts_of_nation(country)
-    seen = _observations(country, 0, counts, prior.mean)
-    mode = _mode(country, 0, prior, seen, counts, settings)
-    return mixture([updated(prior, seen, mode, 0, len(country.survey_ids))], np.ones(1), settings)
+    priors = [prior_of_nation(country, width, settings) for width in (1, settings.unusual_ratio)]
+    counts = counts_of_nation(country)
+    seen = of_surveys(country, 0, None, settings) + of_counts(country, 0, counts, priors[0].mean)
+    return mixture(*_stories(country, 0, priors, seen, counts, 0, settings), settings)
 
 
 def fit_areas(
-    country: Country, parents: dict[int, Belief], doubt: Floats, first: int, settings: CoverageSettings
+    country: Country, parents: dict[int, Belief], nation: Belief, first: int, settings: CoverageSettings
 ) -> dict[int, Posterior]:
-    """The areas of one level, given the belief about each one's parent, from the year `first` on.
-
-    An area is either usual or far from its parent, and its evidence says how likely each is.
-    """
-    counts = counts_of_level(country, country.level[min(parents)], doubt, settings)
-    seen = {area: _observations(country, area, counts[area], parent.mean) for area, parent in parents.items()}
+    """The areas of one level, given the belief about each one's parent, from the year `first` on."""
+    counts = counts_of_level(country, country.level[min(parents)], nation.mean, settings)
+    seen = {
+        area: of_surveys(country, area, nation.mean, settings)
+        + of_counts(country, area, counts[area], parent.mean)
+        for area, parent in parents.items()
+    }
     for area, told in _told_by_neighbours(country, seen, counts, parents, settings).items():
         seen[area] += told
-    with np.errstate(divide="ignore"):
-        log_chances = np.log([1 - settings.unusual_gap_chance, settings.unusual_gap_chance])
     posteriors = {}
     for area, parent in parents.items():
-        beliefs, log_evidence = [], []
-        for width in (1, settings.unusual_gap_ratio):
-            prior = prior_of_area(country, parent, width, settings)
-            mode = _mode(country, area, prior, seen[area], counts[area], settings)
-            beliefs.append(updated(prior, seen[area], mode, first, len(country.survey_ids)))
-            log_evidence.append(mode.log_evidence)
-        posteriors[area] = mixture(beliefs, softmax(log_chances + log_evidence), settings)
+        priors = [
+            prior_of_area(country, area, parent, width, settings) for width in (1, settings.unusual_ratio)
+        ]
+        beliefs, chances = _stories(country, area, priors, seen[area], counts[area], first, settings)
+        if not is_checked(seen[area], settings):
+            # The counts may say nothing of the area at all, and no number of them can rule that out.
+            beliefs.append(unchanged(priors[0], len(country.survey_ids)))
+            chances = np.append((1 - settings.wrong_counts_chance) * chances, settings.wrong_counts_chance)
+        posteriors[area] = mixture(beliefs, chances, settings)
     return posteriors
 
 
-def _observations(country: Country, area: int, counts: Counts, mean: Floats) -> Observations:
-    return of_surveys(country.surveys, area, country.parent[area], mean) + of_counts(
-        country, area, counts, mean
-    )
-
-
-def _mode(
-    country: Country, area: int, prior: Prior, seen: Observations, counts: Counts, settings: CoverageSettings
-) -> Mode:
-    return find_mode(*prior.at(seen), likelihood(seen, country, area, counts, settings), settings.outlier_sds)
+def _stories(
+    country: Country,
+    area: int,
+    priors: list[Prior],
+    seen: Observations,
+    counts: Counts,
+    first: int,
+    settings: CoverageSettings,
+) -> tuple[list[Belief], Floats]:
+    """The posterior under the usual prior and under the wide one, and how likely the evidence makes each."""
+    errors = likelihood(seen, country, area, counts, settings)
+    modes = [find_mode(*prior.at(seen), errors, settings.outlier_sds) for prior in priors]
+    with np.errstate(divide="ignore"):
+        log_chances = np.log([1 - settings.unusual_chance, settings.unusual_chance])
+    surveys = len(country.survey_ids)
+    beliefs = [updated(prior, seen, mode, first, surveys) for prior, mode in zip(priors, modes, strict=True)]
+    return beliefs, softmax(log_chances + [mode.log_evidence for mode in modes])
 
 
 def _told_by_neighbours(
@@ -73,10 +81,12 @@ def _told_by_neighbours(
     if sum(map(bool, geometries)) < _FEWEST_BOUNDARIES or not settings.neighbour_share:
         return {}
     year = max(observations.year.max(initial=0) for observations in seen.values())
-    width, found = settings.unusual_gap_ratio, []
+    width, found = settings.unusual_ratio, []
     for area, own in seen.items():
-        prior = prior_of_area(country, parents[area], width, settings)
-        mode = _mode(country, area, prior, own, counts[area], settings)
+        prior = prior_of_area(country, area, parents[area], width, settings)
+        mode = find_mode(
+            *prior.at(own), likelihood(own, country, area, counts[area], settings), settings.outlier_sds
+        )
         among, over = prior.terms[0]
         covariance = among[-1, own.indicator] * over[year, own.year]
         gain = mode.gain(covariance)
@@ -87,7 +97,9 @@ def _told_by_neighbours(
         *neighbours.as_measurement(*np.transpose(found), width**2),
     )
     return {
-        area: Observations(*(np.array([part]) for part in (NEIGHBOURS, -1, year, 0, value, variance, True)))
+        area: Observations(
+            *(np.array([part]) for part in (NEIGHBOURS, -1, year, 0, value, variance, True, 0.0))
+        )
         for area, value, variance, touches in zip(seen, values, variances, touch.any(axis=0), strict=True)
         if touches
     }

@@ -6,7 +6,6 @@ import numpy as np
 
 from ....schemas.settings.coverage import CoverageSettings
 from .consistency import averaged_to, in_order
-from .counts import doubt_of_counts
 from .evidence import Country
 from .extent import published_cells
 from .followers import with_followers
@@ -47,12 +46,11 @@ def fit_country(country: Country, settings: CoverageSettings, depth: int | None 
         _add(whole, followed, settled=leading)
 
     settle({0: fit_nation(led.country, settings)})
-    doubt = doubt_of_counts(led.country, led.posteriors[0].moments.mean)
     for level in range(1, (country.level.max() if depth is None else depth) + 1):
         if wanted := _wanted(whole, level):
             parents = {area: led.posteriors[country.parent[area]].moments for area in wanted}
             first = int(whole.is_published[country.level >= level].any(axis=(0, 1)).argmax())
-            settle(fit_areas(led.country, parents, doubt, first, settings))
+            settle(fit_areas(led.country, parents, led.posteriors[0].moments, first, settings))
     return whole
 
 

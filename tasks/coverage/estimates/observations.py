@@ -1,13 +1,13 @@
 """An area's surveys and counts as observations, each with the errors that it shares with others."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri
 
 from ....schemas.settings.coverage import CoverageSettings
 from .counts import Counts
-from .evidence import Country, SurveyResults
+from .evidence import Country
 from .fitting import Likelihood, SharedError
 from .indicators import Booleans, Floats, Integers, are_same
 
@@ -20,6 +20,7 @@ class Observations:
 
     source     the survey, or the basis of the count
     is_paired  the area above was observed in the same way, and the errors that the two share are taken off
+    area_sd    of a survey's error in this area, beyond sampling
     """
 
     kind: Integers
@@ -29,24 +30,33 @@ class Observations:
     value: Floats
     sampling_variance: Floats
     is_paired: Booleans
+    area_sd: Floats
 
     def __add__(self, other: "Observations") -> "Observations":
         return Observations(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
 
 
-def of_surveys(results: SurveyResults, area: int, parent: int, parent_mean: Floats) -> Observations:
-    """Where the survey has the parent too, its distance from the parent's estimate is the survey's error."""
-    own = np.flatnonzero(results.area == area)
-    above = {
-        (results.survey[at], results.indicator[at]): results.share[at]
-        for at in np.flatnonzero((results.area == parent) & results.is_whole)
-    }
-    indicator, year, survey = results.indicator[own], results.year[own], results.survey[own]
-    of_parent = np.array([above.get(key, np.nan) for key in zip(survey, indicator, strict=True)], dtype=float)
-    error = ndtri(of_parent) - parent_mean[indicator, year]
-    value = ndtri(results.share[own]) - np.nan_to_num(error)
-    kind = np.full(len(own), SURVEY)
-    return Observations(kind, indicator, year, survey, value, results.variance[own], ~np.isnan(error))
+def of_surveys(
+    country: Country, area: int, national_mean: Floats | None, settings: CoverageSettings
+) -> Observations:
+    """Where the survey gives the nation too, its distance from the nation's estimate is the survey's error."""
+    results = country.surveys
+    own, national = results.only(results.area == area), results.only((results.area == 0) & results.is_whole)
+    error = np.full(len(own.year), np.nan)
+    if national_mean is not None:
+        errors = ndtri(national.share) - national_mean[national.indicator, national.year]
+        known = dict(zip(zip(national.survey, national.indicator, strict=True), errors, strict=True))
+        error[:] = [known.get(key, np.nan) for key in zip(own.survey, own.indicator, strict=True)]
+    return Observations(
+        np.full(len(own.year), SURVEY),
+        own.indicator,
+        own.year,
+        own.survey,
+        ndtri(own.share) - np.nan_to_num(error),
+        own.variance,
+        ~np.isnan(error) & (country.parent[area] == 0),
+        settings.area_survey_sd * ((area > 0) & ~own.is_pooled),
+    )
 
 
 def of_counts(country: Country, area: int, counts: Counts, parent_mean: Floats) -> Observations:
@@ -60,6 +70,7 @@ def of_counts(country: Country, area: int, counts: Counts, parent_mean: Floats) 
         counts.logs[cells] + paired * log_ndtr(parent_mean[cells]),
         np.nan_to_num(1 / country.count[area][cells]),
         paired,
+        np.zeros(len(year)),
     )
 
 
@@ -74,7 +85,7 @@ def likelihood(
 
     survey = np.where(is_survey, seen.source, 0)
     survey_sd = is_survey * np.hypot(
-        settings.area_survey_sd * (area > 0), national_survey_sd(country, settings)[survey] * ~seen.is_paired
+        seen.area_sd, national_survey_sd(country, settings)[survey] * ~seen.is_paired
     )
     in_survey = 2 * survey + indicators.programme[indicator]
 
@@ -86,16 +97,29 @@ def likelihood(
     part_year = np.nan_to_num(12 / country.months[area, indicator, seen.year], nan=1)
     noise_sd = is_count * settings.noise_sd * np.sqrt(part_year)
     return Likelihood(
-        seen.value,
-        is_count,
-        seen.sampling_variance + noise_sd**2 + (1 - settings.survey_correlation) * survey_sd**2,
-        [
+        value=seen.value,
+        is_count=is_count,
+        series=indicator,
+        # An area that a survey finds far from the others is what the model is there to find.
+        may_be_wild=is_count | (area == 0),
+        own_variance=seen.sampling_variance + noise_sd**2 + (1 - settings.survey_correlation) * survey_sd**2,
+        shared_errors=[
             shared(in_survey, survey_sd, settings.survey_correlation),
-            shared(np.zeros_like(indicator), common_sd, lasting),
+            # Only a survey can show that low counts mean few children, and not few served.
+            replace(
+                shared(np.zeros_like(indicator), common_sd, lasting), may_be_low=is_checked(seen, settings)
+            ),
             shared(indicator, own_sd, lasting),
             shared(seen.year, noise_sd),
         ],
-        indicator,
+    )
+
+
+def is_checked(seen: Observations, settings: CoverageSettings) -> bool:
+    """There are no counts, or there is a survey near the years that have some."""
+    surveyed, counted = (seen.year[seen.kind == kind] for kind in (SURVEY, COUNT))
+    return not len(counted) or bool(
+        (np.abs(surveyed[:, None] - counted) <= settings.recent_survey_years).any()
     )
 
 

@@ -69,21 +69,30 @@ class Prior:
         return is_same * sd[..., None] * sd[cells] * np.exp(-np.abs(clock[..., None] - clock[cells]))
 
 
-def prior_of_nation(country: Country, settings: CoverageSettings) -> Prior:
-    """A level in the usual year, and a random walk with drift to either side of it."""
+def prior_of_nation(country: Country, width: float, settings: CoverageSettings) -> Prior:
+    """A level in the usual year, and a random walk with drift to either side, in steps `width` times the usual."""
     indicators, since = country.indicators, country.years - settings.usual_year
     mean = indicators.constant("usual_level")[:, None] + indicators.constant("drift")[:, None] * since
     level = indicators.covariance(np.full(len(mean), settings.level_sd))
-    steps = indicators.covariance(indicators.constant("step_sd"))
+    steps = indicators.covariance(width * indicators.constant("step_sd"))
     walked_together = np.minimum(np.abs(since[:, None]), np.abs(since)) * (since[:, None] * since > 0)
-    terms = [(level, np.ones_like(walked_together, dtype=float)), (steps, walked_together.astype(float))]
+    drifts = indicators.covariance(settings.drift_spread * indicators.constant("drift"))
+    terms = [
+        (level, np.ones(walked_together.shape)),
+        (steps, walked_together.astype(float)),
+        (drifts, np.outer(since, since).astype(float)),
+    ]
     return Prior(mean, [(np.pad(among, (0, 1)), over) for among, over in terms])
 
 
-def prior_of_area(country: Country, parent: Belief, width: float, settings: CoverageSettings) -> Prior:
+def prior_of_area(
+    country: Country, area: int, parent: Belief, width: float, settings: CoverageSettings
+) -> Prior:
     """The parent's estimate and a gap that fades, `width` times as wide as usual."""
     indicators = country.indicators
-    gap_sd = width * indicators.constant("gap_sd")
+    gap_sd = (
+        width * indicators.constant("gap_sd") * (settings.lower_gap_ratio if country.level[area] > 1 else 1)
+    )
     among = np.pad(indicators.covariance(gap_sd), (0, 1))
     among[-1] = among[:, -1] = width * np.append(gap_sd * np.sqrt(settings.service_correlation), width)
     over = settings.gap_persistence ** np.abs(country.years[:, None] - country.years)

@@ -8,7 +8,7 @@ import pyarrow as pa
 from scipy.special import ndtr, ndtri
 
 from ....schemas.settings.coverage import CoverageSettings
-from .consistency import capped
+from .consistency import capped, raised
 from .extent import counted_cells, surveyed_cells
 from .indicators import Floats
 from .model import Fit
@@ -35,7 +35,7 @@ def columns_of(fit: Fit, groups: Mapping[str, str], settings: CoverageSettings) 
         return np.array([getattr(posterior.moments, name) for posterior in posteriors])
 
     mean, variance, doses = stacked("mean"), stacked("variance"), country.indicators.earlier_doses()
-    low = capped(mean - [posterior.below for posterior in posteriors], doses)
+    low = raised(mean - [posterior.below for posterior in posteriors], doses)
     high = capped(mean + [posterior.above for posterior in posteriors], doses)
     is_published = fit.is_published[areas]
     has_year_before = np.pad(is_published, ((0, 0), (0, 0), (1, 0)))[..., :-1]

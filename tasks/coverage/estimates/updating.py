@@ -4,8 +4,13 @@ import numpy as np
 
 from .fitting import Mode
 from .observations import COUNT, NEIGHBOURS, SURVEY, Observations
-from .posterior import Belief
+from .posterior import SOURCES, Belief
 from .priors import Prior
+
+
+def unchanged(prior: Prior, survey_count: int) -> Belief:
+    weights = np.broadcast_to(np.array(SOURCES) == "prior", (*prior.mean.shape, len(SOURCES))).astype(float)
+    return Belief(prior.mean, *prior.variances(), weights, np.zeros((*prior.mean.shape, survey_count)))
 
 
 def updated(prior: Prior, seen: Observations, mode: Mode, first: int, survey_count: int) -> Belief:

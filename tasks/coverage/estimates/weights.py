@@ -46,6 +46,7 @@ def with_pooled_results(country: Country, shares: Floats, settings: CoverageSett
     gap_sd = country.indicators.constant("gap_sd")
     for level in range(country.level.max(), 0, -1):
         weight = shares[results.area, results.indicator, results.year]
+        variance = results.variance + settings.area_survey_sd**2 * ~results.is_pooled
         given = set(zip(results.area, results.indicator, results.survey, strict=True))
         parts: dict[tuple[int, int, int], list[int]] = {}
         for at in np.flatnonzero((country.level[results.area] == level) & (weight > 0)):
@@ -57,13 +58,11 @@ def with_pooled_results(country: Country, shares: Floats, settings: CoverageSett
             covered = weight[rows].sum()
             part = weight[rows] / covered
             share = part @ results.share[rows]
-            sampling = (
-                (part * density(results.share[rows])) ** 2 @ results.variance[rows] / density(share) ** 2
-            )
+            sampling = (part * density(results.share[rows])) ** 2 @ variance[rows] / density(share) ** 2
             unseen = ((1 - covered) * gap_sd[indicator]) ** 2 * (1 + part @ part)
             is_whole = weight[rows] @ results.is_whole[rows] >= settings.whole_share
             place = parent, indicator, results.year[rows[0]], survey
-            pooled.append((*place, share, results.size[rows].sum(), share, sampling + unseen, is_whole))
+            pooled.append((*place, share, results.size[rows].sum(), share, sampling + unseen, is_whole, True))
         if pooled:
             columns = zip(astuple(results), zip(*pooled, strict=True), strict=True)
             results = SurveyResults(*(np.concatenate([old, new]) for old, new in columns))
