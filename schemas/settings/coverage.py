@@ -106,9 +106,9 @@ class CoverageSettings(Section):
     neighbour_distance: float = _sd(0.01, "Degrees within which two boundaries touch.")
 
     survey_sd: float = _sd(0.18, "A national survey's error beyond sampling.")
-    standard_survey_sd: float = _sd(0.05, "The same for the programmes in `standard_surveys`.")
+    standard_survey_sd: float = _sd(0.06, "The same for the programmes in `standard_surveys`.")
     standard_surveys: list[str] = Field(
-        default=["DHS", "MICS"], description="Words in a survey's `source` that mark it as standard."
+        default=["DHS"], description="Words in a survey's `source` that mark it as standard."
     )
     area_survey_sd: float = _sd(0.1, "An area's own error beyond sampling.")
     survey_correlation: float = _correlation(0.7, "Of those errors, within a survey and a programme.")
@@ -125,6 +125,7 @@ class CoverageSettings(Section):
     wrong_counts_chance: float = _correlation(
         0.06, "That the counts of an area with no survey say nothing of it."
     )
+    real_fall_chance: float = _correlation(0.2, "That a steep fall in the counts is one in coverage.")
     outlier_sds: float = _sd(2, "An error beyond this many SDs has its SD widened.")
 
     interval_df: float = Field(default=5, gt=2, description="Degrees of freedom of Student's t in intervals.")

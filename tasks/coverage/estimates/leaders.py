@@ -1,11 +1,14 @@
 """The leading indicators of one country's areas, fitted together from their surveys and counts."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import softmax
 
 from ....schemas.settings.coverage import CoverageSettings
 from . import neighbours
 from .counts import Counts, counts_of_level, counts_of_nation
+from .disruptions import if_falls_are_real
 from .evidence import Country
 from .fitting import find_mode
 from .indicators import Floats
@@ -44,8 +47,8 @@ def fit_areas(
         beliefs, chances = _stories(country, area, priors, seen[area], counts[area], first, settings)
         if not is_checked(seen[area], settings):
             # The counts may say nothing of the area at all, and no number of them can rule that out.
-            beliefs.append(unchanged(priors[0], len(country.survey_ids)))
-            chances = np.append((1 - settings.wrong_counts_chance) * chances, settings.wrong_counts_chance)
+            unmoved = unchanged(priors[0], len(country.survey_ids))
+            beliefs, chances = _with(beliefs, chances, unmoved, settings.wrong_counts_chance)
         posteriors[area] = mixture(beliefs, chances, settings)
     return posteriors
 
@@ -59,14 +62,26 @@ def _stories(
     first: int,
     settings: CoverageSettings,
 ) -> tuple[list[Belief], Floats]:
-    """The posterior under the usual prior and under the wide one, and how likely the evidence makes each."""
+    """The posteriors under the usual prior, under the wide one and if falls are real, with their chances."""
     errors = likelihood(seen, country, area, counts, settings)
     modes = [find_mode(*prior.at(seen), errors, settings.outlier_sds) for prior in priors]
     with np.errstate(divide="ignore"):
         log_chances = np.log([1 - settings.unusual_chance, settings.unusual_chance])
     surveys = len(country.survey_ids)
     beliefs = [updated(prior, seen, mode, first, surveys) for prior, mode in zip(priors, modes, strict=True)]
-    return beliefs, softmax(log_chances + [mode.log_evidence for mode in modes])
+    chances = softmax(log_chances + [mode.log_evidence for mode in modes])
+    likeliest = beliefs[chances.argmax()]
+    if (shift := if_falls_are_real(seen, likeliest.mean, settings)).any():
+        return _with(
+            beliefs, chances, replace(likeliest, mean=likeliest.mean + shift), settings.real_fall_chance
+        )
+    return beliefs, chances
+
+
+def _with(
+    beliefs: list[Belief], chances: Floats, another: Belief, chance: float
+) -> tuple[list[Belief], Floats]:
+    return [*beliefs, another], np.append((1 - chance) * chances, chance)
 
 
 def _told_by_neighbours(
