@@ -205,7 +205,7 @@ def fit_areas(rows: pd.DataFrame) -> IntervalSettings:
 
 
 def summary(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    rows = rows.assign(off=100 * np.expm1(rows["error"]).abs(), width=np.exp(rows["half"]))
+    rows = rows.assign(off=100 * np.abs(np.expm1(rows["error"])), width=np.exp(rows["half"]))
     return rows.groupby(by, observed=True).agg(
         figures=("off", "size"),
         median_error=("off", "median"),
@@ -245,6 +245,8 @@ def show_areas(published: pd.DataFrame, working: pd.DataFrame) -> None:
         ]
     )
     show_values(fit_areas(working), AREA_PARAMETERS)
+    print("The same fit without the nation's error, which a test of shares does not exercise")
+    show_values(fit_areas(working.assign(national_variance=0.0)), AREA_PARAMETERS)
 
 
 def show(label: str, errors: pd.Series, half: pd.Series) -> None:

@@ -56,6 +56,7 @@ class IntervalSettings(Section):
     census_sd: float = _limit(
         0.05, "National births from a census or projection, in the census year. Assumed."
     )
+    survey_cbr_sd: float = _limit(0.03, "A survey's CBR that has no standard error. Assumed.")
     crvs_sd: float = _limit(0.01, "Births from complete civil registration. Assumed.")
     unregistered_error: float = _limit(0.25, "Relative error in the share not registered. Assumed.")
     unstated_completeness_sd: float = _limit(0.04, "Added where completeness is not stated. Assumed.")
@@ -64,9 +65,9 @@ class IntervalSettings(Section):
         0.28, "Error added by the distance to other sources. Fitted."
     )
     population_share_sd: float = _limit(
-        0.18, "An area's share by total population, targets or doses. Fitted."
+        0.18, "An area's share by total population, targets or doses. Calibrated."
     )
-    child_share_sd: float = _limit(0.07, "An area's share by under-ones or births. Fitted.")
+    child_share_sd: float = _limit(0.07, "An area's share by under-ones or births. Calibrated.")
     adult_age: float = Field(
         default=20,
         gt=0,
@@ -74,9 +75,11 @@ class IntervalSettings(Section):
     )
     small_area_sd: float = _limit(0.13, "Added for its smallness to an area of 1,000 births. Set on Brazil.")
     small_area_power: float = _limit(0.25, "That error goes as 1 over births to this power. Assumed.")
-    share_sd_per_year: float = _limit(0.007, "Growth of a share's error with the age of its base. Fitted.")
+    share_sd_per_year: float = _limit(
+        0.007, "Growth of a share's error with the age of its base. Calibrated."
+    )
     trend_error_ratio: float = _limit(
-        0.93, "Part of the error of `prorated_best_ages` that is left with a second census. Fitted."
+        0.93, "Part of the error of `prorated_best_ages` that is left with a second census. Calibrated."
     )
     area_disagreement_weight: float = _limit(
         0.8, "Error added by an unusual distance to other bases. Assumed."
@@ -157,6 +160,10 @@ class PopulationSettings(Section):
     )
     max_years_before_census: int = _limit(5, "Years before the first census for which its shares are used.")
     max_survey_distance_years: float = _limit(5, "Years from a census within which a survey is needed (1d).")
+    max_cbr_line_reach: float = _limit(
+        1,
+        "The line through two surveys' CBRs is carried beyond them for this many times the years between them.",
+    )
     max_extrapolation_years: int = _limit(10, "Years by which a base may be carried forward (chapter 14).")
     preferred_extrapolation_years: int = _limit(5, "Flag a preferred figure carried further (chapter 14).")
     crvs_growth_years: int = Field(
@@ -168,6 +175,9 @@ class PopulationSettings(Section):
         default=2,
         gt=1,
         description="National births this many times over or under every other source are unfit.",
+    )
+    max_latest_fall_pct: float = _limit(
+        10, "The last year of registered births is provisional if it falls by more, and no other source does."
     )
     max_series_ratio: float = Field(
         default=1.25,

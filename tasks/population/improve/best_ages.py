@@ -167,5 +167,5 @@ def _adds_to(guides: pd.DataFrame, rows: pd.DataFrame, inputs: PopulationInputs)
     differing = rows.loc[~np.isclose(rows["share"], same, rtol=1e-9, atol=0), FAMILY]
     is_kept = is_among(rows, differing, FAMILY)
     for _ in range(inputs.hierarchy.depth - 1):
-        is_kept |= is_among(as_parents(rows), rows[is_kept], AREA)
+        is_kept |= is_among(as_parents(rows), rows.loc[is_kept, AREA], AREA)
     return is_kept

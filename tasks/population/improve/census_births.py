@@ -1,15 +1,19 @@
 """National births in a census year, from a crude birth rate (steps 1c and 1d; chapter 13)."""
 
+import numpy as np
 import pandas as pd
 
+from ....schemas.settings.population import PopulationSettings
 from ...common.frames import first_of_each, is_among, national, stacked, worded
 from .. import formulas
+from ..findings import exceeds
 from ..inputs import PopulationInputs
 from ..rows import AREA, AREA_YEAR
 
 _CENSUS_WORDS = r"(?i)census|recensement|censo|\b(?:rgph|phc)"
 _SURVEY_WORDS = r"(?i)survey|enqu[eê]te|encuesta|inqu[eé]rito|dhs|mics|\beds"
 _UN_WORDS = r"(?i)wpp|population prospects"
+_NO_LINE = " No line through it and another survey can be carried this far (`population.max_cbr_line_reach`)."
 
 
 def crude_birth_rates(inputs: PopulationInputs) -> pd.DataFrame:
@@ -30,48 +34,54 @@ def from_census_cbr(censuses: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFrame
     return _births(rows, "census", "{value:,.0f} persons in the census of {year} x its CBR of {cbr:.1f}.")
 
 
-def from_survey_cbr(censuses: pd.DataFrame, rates: pd.DataFrame, max_distance: float) -> pd.DataFrame:
+def from_survey_cbr(
+    censuses: pd.DataFrame,
+    rates: pd.DataFrame,
+    max_distance: float,
+    settings: PopulationSettings | None = None,
+) -> pd.DataFrame:
     """Step 1d: the population times the CBR at mid-year on the line through two surveys (13.5).
 
-    They are the nearest on each side, or else the nearest two. A survey that stands alone is used as it is.
+    They are the nearest on each side, or else the nearest and the next that is far enough from it. A survey
+    that stands alone is used as it is. `added_sd` is the error that the surveys bring.
     """
     if censuses.empty or rates.empty:
         return censuses[AREA_YEAR].iloc[:0]
-    points = rates[~rates["is_census"]].groupby([*AREA, "time"], as_index=False).agg(cbr=("value", "mean"))
+    settings = settings or PopulationSettings()
+    surveys = rates[~rates["is_census"]]
+    usual_se = settings.intervals.survey_cbr_sd * surveys["value"]
+    surveys = surveys.assign(se=surveys["se"].astype(float).fillna(usual_se) if "se" in surveys else usual_se)
+    points = surveys.groupby([*AREA, "time"], as_index=False).agg(cbr=("value", "mean"), se=("se", "mean"))
     pairs = censuses[[*AREA_YEAR, "value"]].merge(points, on=AREA)
     pairs = pairs.assign(offset=pairs["time"] - pairs["year"] - 0.5)
     pairs = pairs.assign(distance=pairs["offset"].abs())
     nearest = first_of_each(pairs[pairs["distance"] <= max_distance], AREA_YEAR, "distance")
-    others = nearest.merge(
-        pairs[[*AREA_YEAR, "time", "cbr", "offset", "distance"]], on=AREA_YEAR, suffixes=("", "_2")
+    two = _on_lines(nearest, pairs, settings.max_cbr_line_reach)
+    one = nearest[~is_among(nearest, two, AREA_YEAR)]
+    one = one.assign(
+        added_sd=np.hypot(one["se"] / one["cbr"], settings.intervals.growth_sd_per_year * one["distance"]),
+        why=np.where(is_among(one, pairs[pairs.duplicated(AREA_YEAR)], AREA_YEAR), _NO_LINE, ""),
     )
-    # Two rates for almost one time differ by sampling error, which a line through them would magnify.
+    words = "{value:,.0f} persons in the census of {year} x a CBR of {cbr:.2f}, "
+    on_line = words + "on the line through surveys of {time:.1f} and {time_2:.1f} (13.5)."
+    return stacked(
+        _births(rows, "survey_cbr", text).assign(added_sd=rows["added_sd"])
+        for rows, text in ((two, on_line), (one, words + "from one survey of {time:.1f}.{why}"))
+    )
+
+
+def _on_lines(nearest: pd.DataFrame, pairs: pd.DataFrame, reach: float) -> pd.DataFrame:
+    """Two rates for almost one time differ by sampling error, which a long line through them would magnify."""
+    others = nearest.merge(pairs.drop(columns="value"), on=AREA_YEAR, suffixes=("", "_2"))
     others = others.assign(is_same_side=others["offset"] * others["offset_2"] > 0)
     apart = (others["time"] - others["time_2"]).abs()
-    two = first_of_each(
-        others[(apart >= 1) | (~others["is_same_side"] & (apart > 0))],
-        AREA_YEAR,
-        ["is_same_side", "distance_2"],
-    )
-    two = two.assign(
-        cbr=formulas.on_line(two["year"] + 0.5, two["time"], two["cbr"], two["time_2"], two["cbr_2"])
-    )
-    two = two[two["cbr"] > 0]
-    words = "{value:,.0f} persons in the census of {year} x a CBR of {cbr:.2f}, "
-    return stacked(
-        [
-            _births(
-                two,
-                "survey_cbr",
-                words + "on the line through surveys of {time:.1f} and {time_2:.1f} (13.5).",
-            ),
-            _births(
-                nearest[~is_among(nearest, two, AREA_YEAR)],
-                "survey_cbr",
-                words + "from one survey of {time:.1f}.",
-            ),
-        ]
-    )
+    is_in_reach = ~others["is_same_side"] | ~exceeds(others["distance"], reach * apart)
+    two = first_of_each(others[is_in_reach & (apart > 0)], AREA_YEAR, ["is_same_side", "distance_2"])
+    weight = formulas.on_line(two["year"] + 0.5, two["time"], 0, two["time_2"], 1)
+    cbr = two["cbr"] + weight * (two["cbr_2"] - two["cbr"])
+    return two.assign(cbr=cbr, added_sd=np.hypot((1 - weight) * two["se"], weight * two["se_2"]) / cbr)[
+        cbr > 0
+    ]
 
 
 def _births(rows: pd.DataFrame, method: str, words: str) -> pd.DataFrame:

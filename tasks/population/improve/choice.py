@@ -21,7 +21,8 @@ class Standing(IntEnum):
 
 PRECEDENCE = ["standing", "step"]
 
-# What an estimate may carry besides its area and year. `from_year` is that of the figure it was carried from.
+# What an estimate may carry besides its area and year. `from_year` is that of the figure it was carried from,
+# and `added_sd` an error that its own inputs add to its method's.
 _TEXT = ["method", "reason", "fault", "basis", "parent_area_id", "parent_method"]
 _NUMBERS = [
     "value",
@@ -34,6 +35,7 @@ _NUMBERS = [
     "parent_value",
     "drift",
     "oldest_age",
+    "added_sd",
 ]
 _FLAGS = ["is_preferred", "is_overridden", "is_in_parent"]
 

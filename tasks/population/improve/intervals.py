@@ -104,6 +104,7 @@ def _own_errors(rows: pd.DataFrame, settings: IntervalSettings) -> tuple[pd.Seri
         rows["census_year"].notna(), settings.census_sd
     )
     base = base.mask(rows["method"] == "crvs", _registration_sd(rows, settings)).mask(is_wpp, settings.wpp_sd)
+    base = (base**2 + rows["added_sd"].fillna(0) ** 2) ** 0.5
     past_data = (rows["year"] - rows["revision"] + settings.wpp_data_lag_years).clip(lower=0)
     return base, (settings.growth_sd_per_year * rows["age"]).mask(
         is_wpp, settings.wpp_sd_per_year * past_data

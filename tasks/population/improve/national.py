@@ -14,7 +14,14 @@ from .census_births import crude_birth_rates, from_census_cbr, from_survey_cbr
 from .choice import PRECEDENCE, Standing, comes_after, with_choice, with_passed_over
 from .given_births import GivenBirths, best_projection, within_census_limit
 from .growth import GROWTH_SOURCES, future_births
-from .plausibility import implausible_bases, plausibility_checks, skipped_growth, with_faults, with_skips
+from .plausibility import (
+    implausible_bases,
+    plausibility_checks,
+    skipped_growth,
+    with_faults,
+    with_provisional_doubt,
+    with_skips,
+)
 from .retrospective import at_one_level, reconciled_totals
 
 # Each method's step, and why it is passed over in a country that has nothing for it.
@@ -59,6 +66,7 @@ def national_births(given: GivenBirths, reported: Summed, inputs: PopulationInpu
     faulty = bases[bases["fault"].notna()].dropna(subset="value")
     skipped = skipped_growth(future)
     carried = with_skips(carried.assign(reason=worded(carried, words)), implausible, skipped)
+    carried = with_provisional_doubt(carried, implausible, inputs.settings.intervals.z)
     rows = stacked([usable, carried, faulty])
     rows = rows.drop_duplicates([*AREA_YEAR, "method"])
     rows = _at_steps(rows, rows["method"].mask(_is_on_earlier_census(rows), "earlier_census"))
@@ -91,7 +99,7 @@ def _bases(given: GivenBirths, abbreviated: pd.DataFrame, inputs: PopulationInpu
             national(given.projected),
             national(given.counted),
             from_census_cbr(censuses, rates),
-            from_survey_cbr(censuses, rates, inputs.settings.max_survey_distance_years),
+            from_survey_cbr(censuses, rates, inputs.settings.max_survey_distance_years, inputs.settings),
             abbreviated.drop(columns="growth"),
             wpp[AREA_YEAR].assign(
                 method="wpp",

@@ -5,6 +5,7 @@ import pandas as pd
 
 from ...common.frames import first_of_each, is_among, looked_up, national, stacked, worded
 from ..findings import by_span, cause_of, coverage_impact, exceeds, reported
+from ..formulas import growth_pct
 from ..inputs import PopulationInputs
 from ..rows import AREA, AREA_YEAR
 from .growth import BASE, GROWTH_SOURCES
@@ -16,6 +17,8 @@ _FAULTS = {
     "far_from_sources": "its {value:,.0f} births of {year} are far from every other source "
     "({other}: {reference:,.0f})",
     "far_from_series": "its {value:,.0f} births of {year} are far from the {reference:,.0f} of the years around",
+    "provisional": "its {value:,.0f} births of {year}, the last year registered, are so far under the "
+    "{reference:,.0f} of the years before that they may be provisional",
 }
 
 
@@ -52,9 +55,31 @@ def implausible_bases(bases: pd.DataFrame, programme: pd.DataFrame, inputs: Popu
         reference=rows["reference"].where(is_outvoted, usual),
         threshold=np.where(is_outvoted, settings.max_source_ratio, settings.max_series_ratio),
         setting=np.where(is_outvoted, "max_source_ratio", "max_series_ratio"),
-    )[is_outvoted | is_apart]
+    )
+    is_far = is_outvoted | is_apart
+    provisional = _provisional(rows[~is_far], others, settings.max_latest_fall_pct)
+    rows = pd.concat([rows[is_far], provisional])
     faults = [worded(rows[rows["cause"] == cause], words) for cause, words in _FAULTS.items()]
     return rows.assign(fault=pd.concat(faults).reindex(rows.index))
+
+
+def _provisional(rows: pd.DataFrame, sources: pd.DataFrame, max_fall_pct: float) -> pd.DataFrame:
+    """A last year of registration that has fallen as no other source has: late births may be yet to come."""
+    registered = rows[rows["method"] == "crvs"]
+    last = first_of_each(registered.assign(age=-registered["year"]), AREA, "age").drop(columns="age")
+    before = [_years_before(last, registered, years) for years in range(1, _YEARS_AROUND + 2)]
+    # A return to the usual level after one high year is no fall.
+    reference = np.minimum(before[0], pd.concat(before, axis=1).median(axis=1))
+    others = sources[sources["method"] != "crvs"]
+    fallen = others[exceeds(-growth_pct(_years_before(others, others, 1), others["value"]), max_fall_pct)]
+    is_provisional = exceeds(-growth_pct(reference, last["value"]), max_fall_pct)
+    return last.assign(
+        cause="provisional", reference=reference, threshold=max_fall_pct, setting="max_latest_fall_pct"
+    )[is_provisional & ~is_among(last, fallen, AREA_YEAR)]
+
+
+def _years_before(rows: pd.DataFrame, series: pd.DataFrame, years: int) -> pd.Series:
+    return looked_up(rows.assign(year=rows["year"] - years), series, KEY, "value")
 
 
 def implausible_areas(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
@@ -114,6 +139,18 @@ def with_skips(carried: pd.DataFrame, implausible: pd.DataFrame, skipped: pd.Dat
     return carried
 
 
+def with_provisional_doubt(carried: pd.DataFrame, implausible: pd.DataFrame, z: float) -> pd.DataFrame:
+    """A provisional figure may prove right, so the intervals of those carried past it reach down to it."""
+    if implausible.empty:
+        return carried
+    doubted = implausible[implausible["cause"] == "provisional"]
+    series = [*AREA, "method"]
+    distance = np.log(_ratio(doubted["value"], looked_up(doubted, carried, KEY, "value")))
+    doubt = looked_up(carried, doubted.assign(sd=distance / z), series, "sd")
+    is_past = carried["year"] >= looked_up(carried, doubted, series, "year")
+    return carried.assign(added_sd=doubt.where(is_past, carried.get("added_sd")))
+
+
 def plausibility_checks(
     implausible: pd.DataFrame, skipped: pd.DataFrame, inputs: PopulationInputs
 ) -> pd.DataFrame:
@@ -121,14 +158,17 @@ def plausibility_checks(
     if len(implausible):
         rows = implausible.assign(
             subject=implausible["method"],
-            statistic=_ratio(implausible["value"], implausible["reference"]),
+            statistic=_ratio(implausible["value"], implausible["reference"]).mask(
+                implausible["cause"] == "provisional",
+                -growth_pct(implausible["reference"], implausible["value"]),
+            ),
             coverage_impact_pct=coverage_impact(
                 inputs.settings.assumed_coverage_pct, implausible["reference"], implausible["value"]
             ),
         )
         words = (
-            "The method {method} is passed over in {year}: {fault}. Look for a slip in typing, a wrong unit or "
-            "a part of the year or country. If the figure is right, raise `population.{setting}`."
+            "The method {method} is passed over in {year}: {fault}. Look for a slip in typing, a wrong unit, "
+            "late registrations or a part of the year or country. If the figure is right, raise `population.{setting}`."
         )
         found.append(reported(rows.drop_duplicates(KEY), "implausible_births", "flag", words))
     if len(skipped):
