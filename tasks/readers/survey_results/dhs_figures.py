@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ....schemas.errors import InputError
 from ....schemas.settings import Settings
 from ...common.frames import listed, stacked
 from ...common.text import fold
@@ -15,7 +16,7 @@ from .dhs_indicators import FIRST_YEAR_SERIES, code_of, rank_of
 from .rows import of_coverage, results_batch, with_figures
 
 OPTIONS = (dhs_regions.OPTION,)
-_TEXTS = ["source", "indicator_id", "indicator_label", "by", "category", "label"]
+_TEXTS = ["source", "indicator_id", "indicator_label", "by", "category", "label", "region_id"]
 _PER_CENTS = ["estimate", "ci_low", "ci_high"]
 _FIGURE = ["country", "year", "source", "area", "parent", "indicator"]
 _EVERYONE = {"", "total", "total1549", "eithersource"}
@@ -37,23 +38,34 @@ def as_results(file: SourceFile, rows: Rows) -> Batch:
     frame = rows.frame.reset_index(drop=True)
     texts = frame.reindex(columns=_TEXTS).astype("str").fillna("")
     numbers = frame.reindex(columns=[*_PER_CENTS, "order", "is_preferred"]).astype(float)
-    frame = frame.assign(**texts, **numbers)
+    frame[_TEXTS], frame[numbers.columns] = texts, numbers
     names = list(zip(frame["indicator_id"], frame["indicator_label"], strict=True))
     codes = {name: code_of(*name) for name in set(names)}
-    frame = _with_areas(frame.assign(indicator=[codes[name] for name in names]))
+    is_unnamed = (frame["label"] == "") & (
+        ~frame["category"].map(is_total).astype(bool) | (frame["region_id"] != "")
+    )
+    problem, remedy = "nothing names the region or group", "Download it again, with its CharacteristicLabel"
+    replace(rows, frame=frame).fault(file, is_unnamed, "label", problem, remedy)
+    frame = _with_areas(
+        frame.assign(indicator=pd.Series([codes[name] for name in names], dtype="str"))[~is_unnamed]
+    )
     rows = with_figures(file, of_coverage(file, replace(rows, frame=frame), _as_the_user_knows(frame)))
     frame = _with_cohorts(file, _without_backgrounds(file, rows.frame))
+    if frame.empty and file.faults:
+        raise InputError(file.name, file.faults)
     if frame.empty:
+        groups = listed(map(repr, {*rows.frame["label"], *rows.frame["by"]} - {""}))
         raise file.refusal(
-            "it has no figure of coverage for a whole nation or region",
+            "it has no figure of coverage for a whole nation or region"
+            + (f", only for {groups}" if groups else ""),
             "Export the total or the regions, with vaccinations from either source of information",
         )
     is_nation = frame["area"] == ""
     frame = _one_of_each(
         file, stacked([frame[is_nation], dhs_regions.chosen_regions(file, frame[~is_nation])])
     )
-    shares = (frame[_PER_CENTS] / 100).round(12)
-    return results_batch(file, replace(rows, frame=frame.assign(**shares).sort_values("source_row")))
+    frame[_PER_CENTS] = (frame[_PER_CENTS] / 100).round(12)
+    return results_batch(file, replace(rows, frame=frame.sort_values("source_row")))
 
 
 def _as_the_user_knows(frame: pd.DataFrame) -> pd.Series:
@@ -65,9 +77,8 @@ def _as_the_user_knows(frame: pd.DataFrame) -> pd.Series:
 def _with_areas(frame: pd.DataFrame) -> pd.DataFrame:
     """The area is empty for the nation, and null for another group of people."""
     is_nation = frame["label"].map(is_total).astype(bool)
-    is_region = frame["category"].map(dhs_regions.is_region).astype(bool) & ~is_nation
-    if "region_id" in frame:
-        is_region |= frame["region_id"].fillna("").ne("") & ~is_nation
+    is_region = frame["category"].map(dhs_regions.is_region).astype(bool) | (frame["region_id"] != "")
+    is_region &= ~is_nation
     nations = frame[is_nation].assign(area="", parent="", depth=0)
     return stacked([nations, dhs_regions.with_ancestry(frame[is_region]), frame[~is_nation & ~is_region]])
 
@@ -85,7 +96,8 @@ def _with_cohorts(file: SourceFile, frame: pd.DataFrame) -> pd.DataFrame:
     known = {key: cohort_of(*key, file.settings.survey_evidence) for key in set(keys)}
     if others := {by for (by, *_), cohort in known.items() if cohort is None}:
         file.note(f"Left out, as not the usual measure of coverage: figures for {listed(map(repr, others))}.")
-    return frame.assign(cohort=[known[key] for key in keys]).dropna(subset="cohort")
+    cohorts = pd.Series([known[key] for key in keys], frame.index, dtype=object)
+    return frame.assign(cohort=cohorts).dropna(subset="cohort")
 
 
 def _one_of_each(file: SourceFile, frame: pd.DataFrame) -> pd.DataFrame:

@@ -26,7 +26,7 @@ def with_one_spelling(file: SourceFile, frame: pd.DataFrame) -> pd.DataFrame:
     pairs = ", ".join(f"{name!r} as {plainest!r}" for (*_, name), plainest in renamed.items())
     file.note(f"Read as one area, spelt differently between surveys: {pairs}.")
     places = zip(frame["country"], frame["parent"], frame["area"], strict=True)
-    return frame.assign(area=[renamed.get(place, place[-1]) for place in places])
+    return frame.assign(area=[renamed.get(place) or place[-1] for place in places])
 
 
 def _respellings(rounds: dict[str, set[Round]]) -> dict[str, str]:

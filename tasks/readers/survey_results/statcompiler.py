@@ -10,7 +10,7 @@ import pandas as pd
 from ...common.frames import stacked
 from ...common.text import cell_text, fold
 from ..contract import Batch, Reader, SourceFile
-from ..table import Field, Rows, column_parts, parse_cells, peek, read_grid
+from ..table import AREA_FIELD, Rows, column_parts, header_rows, parse_cells, peek, read_grid
 from .dhs_cohorts import counts_only_early_doses, is_about_cohort
 from .dhs_countries import with_country
 from .dhs_figures import OPTIONS, as_results, is_total, settings_used
@@ -23,13 +23,9 @@ _KEYS = {
     "survey": ("survey", "surveyname", "enquete"),
     "characteristic": ("characteristic", "characteristics", "caracteristique"),
 }
+_OTHER_LAYOUTS = {"indicator", "indicateur", *map(fold, AREA_FIELD.headers)}
 _SURVEY = re.compile(r"(\d{4}(?: ?[-–] ?\d{2,4})?) ([A-Za-z].*)")
 _FIGURE = figure_field("estimate")
-_SURVEY_FIELD = Field(
-    "survey",
-    parse=lambda text: text if (match := _SURVEY.fullmatch(text)) and first_year(match[1]) else None,
-    description="Write it as STATcompiler does: 2022 DHS, or 2015-16 DHS",
-)
 
 
 @dataclass(frozen=True)
@@ -54,23 +50,26 @@ def read_tables(file: SourceFile) -> Iterator[Batch]:
 def _tables(file: SourceFile) -> list[_Table]:
     look = peek(file)
     sheets = look.chosen_sheets() if look.format in ("csv", "workbook") else []
-    return [table for sheet in sheets if (table := _table_of(sheet.name, sheet.head))]
+    top = stated.start - 1 if (stated := header_rows(file)) else 0
+    return [table for sheet in sheets if (table := _table_of(sheet.name, sheet.head, top))]
 
 
-def _table_of(sheet: str | None, head: list[list[Any]]) -> _Table | None:
+def _table_of(sheet: str | None, head: list[list[Any]], top: int) -> _Table | None:
     for at, row in enumerate(head):
         titles = [fold(cell) if isinstance(cell, str) else "" for cell in row]
         keys = {key: titles.index(name) for key, names in _KEYS.items() for name in names if name in titles}
-        if {"country_name", "survey"} <= keys.keys() and {"indicator", "indicateur"}.isdisjoint(titles):
-            surveys = [cell_text(below[keys["survey"]]) for below in head[at + 1 :]]
-            first = next((number for number, text in enumerate(surveys, at + 1) if text), None)
-            if first is None or not _SURVEY.fullmatch(surveys[first - at - 1]):
-                return None
-            last_key = max(keys.values())
+        if {"country_name", "survey"} <= keys.keys() and _OTHER_LAYOUTS.isdisjoint(titles):
+            surveys = [cell_text(below[keys["survey"]]) for below in head]
+            first = next((below for below in range(at + 1, len(head)) if surveys[below]), at + 1)
             # A title has nothing over the figures.
-            header = [above for above in head[:first] if any(c is not None for c in above[last_key + 1 :])]
+            header = [
+                above
+                for above in head[top:first]
+                if any(cell is not None and column not in keys.values() for column, cell in enumerate(above))
+            ]
             has_ours = any(code_of("", cell_text(cell)) for above in header for cell in above)
-            return _Table(sheet, keys, header, first) if header and (has_ours or len(keys) == 3) else None
+            has_its_form = len(keys) == len(_KEYS) and any(map(_SURVEY.fullmatch, surveys))
+            return _Table(sheet, keys, header, first) if header and (has_ours or has_its_form) else None
     return None
 
 
@@ -81,17 +80,23 @@ def _figures(file: SourceFile, table: _Table) -> pd.DataFrame:
         for at, parts in enumerate(column_parts(table.header))
         if parts and at not in table.keys.values()
     }
-    keys = {name: grid[at].map(cell_text) for name, at in table.keys.items()}
+    keys = pd.DataFrame({name: grid[at].map(cell_text) for name, at in table.keys.items()}, dtype="str")
     has_figures = grid[list(columns)].notna().any(axis=1)
     # Under the figures each indicator's name stands again, beside its definition.
     definitions = dict(zip(keys["country_name"][~has_figures], keys["survey"][~has_figures], strict=True))
     is_data = has_figures & ~keys["survey"].map(fold).isin(_KEYS["survey"])
-    surveys = parse_cells(file, grid[table.keys["survey"]][is_data], _SURVEY_FIELD, "Survey", table.sheet)
-    named = surveys.dropna().str.extract(_SURVEY)
+    keys = _with_merged_cells(keys[is_data])
+    named = keys["survey"].str.extract(f"^{_SURVEY.pattern}$")
+    years = named[0].map(first_year, na_action="ignore").astype(float)
+    problem, remedy = "this is not a survey's name", "Write it as STATcompiler does: 2022 DHS, or 2015-16 DHS"
+    Rows(keys.assign(source_row=keys.index), table.sheet, {}).fault(
+        file, years.isna(), "Survey", problem, remedy
+    )
+    named = named[years.notna()]
     shared = pd.DataFrame(
         {
             "country_name": keys["country_name"][named.index],
-            "year": named[0].map(first_year).astype("Int64"),
+            "year": years.dropna().astype("Int64"),
             "source": named[1],
             "source_row": named.index,
             "source_sheet": table.sheet,
@@ -110,6 +115,15 @@ def _figures(file: SourceFile, table: _Table) -> pd.DataFrame:
         own_id = FIRST_YEAR_SERIES if is_early else ""
         frames.append(frame.assign(indicator_label=name, indicator_id=own_id, source_column=title))
     return stacked(frames)
+
+
+def _with_merged_cells(keys: pd.DataFrame) -> pd.DataFrame:
+    """A country and its survey may be named on the first of their rows only."""
+    is_continued = (keys["country_name"] == "") & (keys["survey"] == "")
+    return keys.assign(
+        country_name=keys["country_name"].mask(keys["country_name"] == "").ffill().fillna(""),
+        survey=keys["survey"].mask(is_continued).ffill().fillna(""),
+    )
 
 
 def _described(texts: list[str]) -> tuple[str, str, str]:

@@ -13,7 +13,7 @@ from .first_look import Peek, peek
 from .header import column_parts
 from .layout import AREA_FIELD, COUNTRY_FIELD, PARENT_FIELD, YEAR_FIELD, Field, Layout
 from .matching import headers_of, matches, matching_headers, near_miss
-from .options import check_options
+from .options import check_options, header_rows
 from .plain import PlainReader, plain_reader
 from .reading import read_table, read_whole
 from .rows import Rows
@@ -36,6 +36,7 @@ __all__ = [
     "country_code",
     "country_name",
     "fold",
+    "header_rows",
     "headers_of",
     "indicator_code",
     "matches",

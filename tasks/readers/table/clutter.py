@@ -23,6 +23,8 @@ _NOTE = re.compile(
     r"|data source)\s*(:|\s(by|on|from|le|par)\b)|[*†©]|```|#(?![A-Z/0]+[!?]?$)",
     re.IGNORECASE,
 )
+# The Humanitarian Exchange Language puts a row of tags such as #date+year under the header.
+_HXL_TAG = re.compile(r"#[a-z][a-z_]+( ?\+[a-z0-9_]+)*")
 _TOTAL_WORD = r"((grand|sub|sous)[- ]?)?tot(al|als|aux|ale)( g[eé]n[eé]ral| national)?"
 _TOTAL = re.compile(rf"({_TOTAL_WORD}|national total|sum|somme|ensemble)\s*:?", re.IGNORECASE)
 _AREA_TOTAL = re.compile(rf"{_TOTAL_WORD}\b.*|.*\b{_TOTAL_WORD}\)?", re.IGNORECASE)
@@ -48,6 +50,7 @@ class Sieve:
         tests = {
             "a repeat of the header": self._repeats_header(block),
             "a total": self._totals(block),
+            "HXL tags": self._tags(block),
             "a note or heading": self._notes(block, filled),
         }
         for reason, mask in tests.items():
@@ -88,6 +91,11 @@ class Sieve:
                 "another table starts here, with other columns", remedy, sheet.name, others[0]
             )
         return repeats
+
+    def _tags(self, block: Block) -> Mask:
+        is_next = block.rows == self._header.row + 1
+        cells = [cell_text(column.at(0)) for column in block.columns.values()] if is_next[:1].any() else []
+        return is_next & (any(cells) and all(_HXL_TAG.fullmatch(cell) for cell in cells if cell))
 
     def _totals(self, block: Block) -> Mask:
         totals = np.zeros(len(block.rows), bool)

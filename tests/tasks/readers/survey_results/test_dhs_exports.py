@@ -121,6 +121,8 @@ def test_one_cohort_is_chosen_and_dated(load, rows, expected):
             "'Atlantis' is not a known country",
         ),
         (as_json({}, {"Value": "much"}), "row 2"),
+        (as_csv({}, region("")), "nothing names the region"),
+        ("Country,Survey,BCG vaccination received\nKenya,latest,97\n", "row 2, column 'Survey'"),
         (as_json(), "no list of figures"),
         (as_json({})[:-30], "truncated"),
     ],
@@ -168,6 +170,16 @@ def test_regions_at_several_levels(load, choice, places):
 def test_districts_of_one_name_keep_their_states(load):
     rows = load(as_csv(*map(region, ("A", "..Same", "..Own", "B", "..Same")))).rows("parent", "area")
     assert rows == [("A", "Same"), ("", "Own"), ("B", "Same")]
+
+
+def test_hxl_tags_over_any_column(load):
+    given = "IsPreferred,Value,SurveyId,IndicatorId\n,#indicator+value+num,#survey+id,\n1,80,KE2022DHS,CH_VACC_C_BCG\n"
+    assert load(given).rows("estimate") == [(0.8,)]
+
+
+def test_statcompiler_with_merged_cells_and_columns_moved(load):
+    given = "BCG vaccination received,Characteristic,Survey,Country\n97,Total,2022 DHS,Kenya\n90,Region : Coast,,\n"
+    assert load(given).rows("country", "area", "year") == [("KEN", "", 2022), ("KEN", "Coast", 2022)]
 
 
 def test_hdx_as_published(load, shared):
