@@ -91,14 +91,14 @@ class CoverageSettings(Section):
     drift_spread: float = _sd(0.5, "Nations about the usual rise, as a part of it.")
     step_sd: dict[str, Positive] = _by_leader("step_sd", "A nation's change in a year")
     gap_sd: dict[str, Positive] = _by_leader("gap_sd", "Areas about the area above them")
-    lower_gap_ratio: float = _sd(0.75, "Gaps below the first level are this part of those.")
+    lower_gap_ratio: float = _sd(0.8, "Gaps below the first level are this part of those.")
     gap_persistence: float = _correlation(0.98, "Correlation of an area's gap with last year's.")
     unusual_chance: float = _correlation(
         0.1, "Share of areas with far wider gaps, or nations with wider steps."
     )
     unusual_ratio: float = _sd(2.5, "How many times wider they are.")
     programme_correlation: float = _correlation(0.75, "Between two vaccines, or two maternal services.")
-    service_correlation: float = _correlation(0.5, "Between a vaccine and a maternal service.")
+    service_correlation: float = _correlation(0.6, "Between a vaccine and a maternal service.")
     same_contact_sd: float = _sd(0.15, "An area's or a year's departure from a leader at the same contact.")
     same_clients_sd: float = _sd(0.3, "The same for another service to the leader's clients.")
     follower_level_ratio: float = _sd(3, "A nation's departure in level is this many times those.")
@@ -117,6 +117,7 @@ class CoverageSettings(Section):
     area_bias_sd: float = _sd(0.15, "An area's own, where too few areas show how far they scatter.")
     least_area_bias_sd: float = _sd(0.06, "The least that it is taken to be, where they do.")
     service_bias_sd: float = _sd(0.08, "The bias of one service's count; half of it at a leader's contact.")
+    surveyed_bias_sd: float = _sd(0.3, "A further, fixed bias in an area that has a survey near its counts.")
     bias_persistence: float = _correlation(0.92, "Correlation of a bias with last year's.")
     break_correlation: float = _correlation(
         0.5, "What is left of it across a change of source or denominator."

@@ -4,15 +4,17 @@ The first `settled` indicators are made to agree before the others, and do not m
 """
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
+from .fitting import slope_of_log
 from .indicators import Booleans, Floats
 
 Doses = list[tuple[int, int]]
 
-_HALVINGS = 36
+_HALVINGS = 42
+_HIGH_COVERAGE = float(ndtri(0.9))
 # In probits, for an area of average uncertainty.
-_FURTHEST_SHIFT = 8.0
+_FURTHEST_SHIFT = 256.0
 
 
 def in_order(mean: Floats, variance: Floats, doses: Doses, settled: int) -> Floats:
@@ -58,7 +60,11 @@ def averaged_to(
     doses: Doses,
     settled: int,
 ) -> Floats:
-    """By area, indicator and year. Areas move in proportion to their variance, so the least known move most."""
+    """By area, indicator and year.
+
+    Areas move in proportion to their coverage and their variance: the least known move most, and a badly served
+    one is not lifted to make up the total.
+    """
     mean, floor, ceiling = mean.copy(), _floors(mean, doses, settled), np.full_like(mean, np.inf)
     applies = applies & shares.any(axis=0)
     applies[:settled] = False
@@ -69,7 +75,8 @@ def averaged_to(
         for later, earlier in doses:
             ceiling[:, later] = mean[:, earlier]
         cells = (slice(None), *np.nonzero(applies & (depth == dose)[:, None]))
-        pace = (shares[cells] > 0) * variance[cells] / (shares[cells] * variance[cells]).sum(axis=0)
+        pace = (shares[cells] > 0) * variance[cells] / slope_of_log(np.fmin(mean[cells], _HIGH_COVERAGE))
+        pace /= (shares[cells] * pace).sum(axis=0)
         limits = floor[cells], ceiling[cells]
         mean[cells] += pace * _shift(ndtr(parent[cells[1:]]), mean[cells], pace, limits, shares[cells])
         mean[:, depth == dose] = np.clip(mean, floor, ceiling)[:, depth == dose]

@@ -14,6 +14,9 @@ from .indicators import Booleans, Floats, Indicators, Integers, leader_of, relat
 
 Columns = Mapping[str, np.ndarray[Any, Any]]
 
+# A count of 0 is evidence too, and has no logarithm.
+_IN_PLACE_OF_ZERO = {"count": 1.0, "ratio": 0.005}
+
 
 @dataclass(frozen=True)
 class Tables:
@@ -105,7 +108,8 @@ def each_country(tables: Tables, current_year: int, settings: CoverageSettings) 
     modelled = list(leader_of(settings))
     surveys, counts = (rows[rows["indicator"].isin(modelled)] for rows in (tables.surveys, tables.counts))
     surveys = surveys.assign(year=surveys["reference_year"], source=surveys["source"].fillna(""))
-    counts = counts[(counts["count"] > 0) | (counts["ratio"] > 0)]
+    counts = counts.dropna(subset=["count", "ratio"], how="all")
+    counts = counts.replace({name: {0: least} for name, least in _IN_PLACE_OF_ZERO.items()})
     areas = tables.areas.sort_values(["area_level", "area_id"])
     split = [_by_country(rows) for rows in (areas, surveys, counts, tables.targets, tables.boundaries)]
     for code in sorted({*surveys["country"].unique(), *counts["country"].unique()}):

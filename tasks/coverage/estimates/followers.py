@@ -44,7 +44,7 @@ def with_followers(
         inherited = np.fmax(parent.variance[own] - parent.variance[leader], 0)
     noise = settings.noise_sd**2 + np.nan_to_num(1 / country.count[area, own])
     shift, lasting, yearly, removed = _departure(implied, mean, bias_sd**2, noise, usual_sd**2, settings)
-    mean, lasting = mean + shift, lasting + inherited
+    uncounted, mean, lasting = mean, mean + shift, lasting + inherited
 
     seen, errors = _own_surveys(country, area, settings)
     # A survey that is far from what the counts imply shows that they are wrong by about as much.
@@ -63,7 +63,11 @@ def with_followers(
     belief.weights[..., _COUNTS] = left * of_counts
     belief.weights[..., _RELATED] += left * (1 - of_counts)
     belief.weights[..., _PRIOR] = 0
-    return joined(led, mixture([belief], np.ones(1), settings))
+    # Without a survey, a column that few facilities fill in cannot be told from a service that few get.
+    has_survey = np.isin(np.arange(len(own)), seen.indicator)[:, None]
+    if_wrong = replace(belief, mean=np.where(has_survey, belief.mean, uncounted))
+    chances = np.array([1 - settings.wrong_counts_chance, settings.wrong_counts_chance])
+    return joined(led, mixture([belief, if_wrong], chances, settings))
 
 
 def _own_surveys(country: Country, area: int, settings: CoverageSettings) -> tuple[Observations, Likelihood]:

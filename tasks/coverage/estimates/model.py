@@ -66,12 +66,12 @@ def _add(fit: Fit, fitted: Posteriors, settled: int) -> None:
     """One level's areas, with their doses in order, and averaging to their parents."""
     doses, areas = fit.country.indicators.earlier_doses(), np.array(list(fitted))
     beliefs = [posterior.moments for posterior in fitted.values()]
-    means = np.array([in_order(belief.mean, belief.variance, doses, settled) for belief in beliefs])
+    means = np.array([in_order(belief.expected(), belief.variance, doses, settled) for belief in beliefs])
     variances, parents = np.array([belief.variance for belief in beliefs]), fit.country.parent[areas]
     for parent in np.unique(parents[parents >= 0]):
         family = parents == parent
         applies = fit.is_published[parent] & fit.is_published[areas[family]].any(axis=0)
-        above, shares = fit.posteriors[parent].moments.mean, fit.shares[areas[family]]
+        above, shares = fit.posteriors[parent].moments.expected(), fit.shares[areas[family]]
         means[family] = averaged_to(above, means[family], variances[family], shares, applies, doses, settled)
     for (area, posterior), mean in zip(fitted.items(), means, strict=True):
-        fit.posteriors[area] = replace(posterior, moments=replace(posterior.moments, mean=mean))
+        fit.posteriors[area] = replace(posterior, moments=posterior.moments.expecting(mean))

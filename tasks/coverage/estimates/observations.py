@@ -94,6 +94,8 @@ def likelihood(
     lasting *= np.where(are_same(seen.source), 1, settings.break_correlation)
     common_sd = is_count * np.hypot(counts.bias_sd, settings.bias_sd * ~seen.is_paired)
     own_sd = is_count * np.hypot(settings.service_bias_sd, counts.doubt)[indicator]
+    # Counts overstate most where coverage is lowest, so beside a survey they say little of an area's level.
+    level_sd = is_count * settings.surveyed_bias_sd * (area > 0 and is_checked(seen, settings))
     part_year = np.nan_to_num(12 / country.months[area, indicator, seen.year], nan=1)
     noise_sd = is_count * settings.noise_sd * np.sqrt(part_year)
     return Likelihood(
@@ -111,6 +113,7 @@ def likelihood(
             ),
             shared(indicator, own_sd, lasting),
             shared(seen.year, noise_sd),
+            shared(np.zeros_like(indicator), level_sd, (1 + are_same(indicator)) / 2),
         ],
     )
 

@@ -1,7 +1,7 @@
 """What is believed of an area's coverage, in probits, before and after its own evidence."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -27,6 +27,13 @@ class Belief:
     lag_covariance: Floats
     weights: Floats
     survey_weights: Floats
+
+    def expected(self) -> Floats:
+        """The probit of the mean of coverage. Means add up over areas, where medians do not."""
+        return self.mean / np.sqrt(1 + self.variance)
+
+    def expecting(self, expected: Floats) -> "Belief":
+        return replace(self, mean=expected * np.sqrt(1 + self.variance))
 
     def clock(self) -> Floats:
         """Times at which exp(-distance) is the correlation of two years, as it is in a Markov process."""

@@ -15,6 +15,9 @@ from .model import Fit
 from .posterior import SOURCES, chance_under, reach
 
 
+_NARROWEST = 1e-9
+
+
 def as_table(fits: Sequence[dict[str, Any]]) -> pa.Table:
     """From the `columns_of` each country. NaN becomes null."""
     joined = {name: np.concatenate([columns[name] for columns in fits]) for name in fits[0]}
@@ -35,30 +38,32 @@ def columns_of(fit: Fit, groups: Mapping[str, str], settings: CoverageSettings) 
         return np.array([getattr(posterior.moments, name) for posterior in posteriors])
 
     mean, variance, doses = stacked("mean"), stacked("variance"), country.indicators.earlier_doses()
-    low = raised(mean - [posterior.below for posterior in posteriors], doses)
-    high = capped(mean + [posterior.above for posterior in posteriors], doses)
+    expected = capped(np.array([posterior.moments.expected() for posterior in posteriors]), doses)
+    low = raised(np.fmin(mean - [posterior.below for posterior in posteriors], expected), doses)
+    high = capped(np.fmax(mean + [posterior.above for posterior in posteriors], expected), doses)
     is_published = fit.is_published[areas]
     has_year_before = np.pad(is_published, ((0, 0), (0, 0), (1, 0)))[..., :-1]
     change, change_low, change_high = np.where(
-        has_year_before, _change(mean, variance, stacked("lag_covariance"), settings), np.nan
+        has_year_before, _change(expected, variance, stacked("lag_covariance"), settings), np.nan
     )[:, is_published]
     area, indicator, year = np.nonzero(is_published)
-    mean, low, high = mean[is_published], low[is_published], high[is_published]
+    expected, low, high = expected[is_published], low[is_published], high[is_published]
+    median = np.clip(mean[is_published], low + _NARROWEST, high - _NARROWEST)
     target = country.target[areas][is_published]
     goal = np.array([settings.goals.get(code, settings.goal) for code in country.indicators.codes])[indicator]
-    to_goal = ndtri(goal) - mean
-    scale = np.where(to_goal < 0, mean - low, high - mean) / reach(settings.interval_df)
+    to_goal = ndtri(goal) - median
+    scale = np.where(to_goal < 0, median - low, high - median) / reach(settings.interval_df)
     by_survey = np.pad(stacked("survey_weights")[is_published], ((0, 0), (1, 0)))
     return {
         "country": np.full(len(year), country.code, dtype=object),
         "area_id": np.array(country.area_ids, dtype=object)[areas][area],
         "year": country.years[year],
         "indicator": np.array(country.indicators.codes, dtype=object)[indicator],
-        "estimate": ndtr(mean),
+        "estimate": ndtr(expected),
         "ci_low": ndtr(low),
         "ci_high": ndtr(high),
         "target": np.array([groups.get(code) for code in country.indicators.codes], dtype=object)[indicator],
-        "unreached": target * ndtr(-mean),
+        "unreached": target * ndtr(-expected),
         "unreached_low": target * ndtr(-high),
         "unreached_high": target * ndtr(-low),
         "change": change,

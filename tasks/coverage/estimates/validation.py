@@ -104,7 +104,7 @@ def _by_model(fit: Fit, results: SurveyResults, at: int, settings: CoverageSetti
         # The survey's error in the nation is then known, and the nation's uncertainty is no longer the area's.
         mean, survey_variance = mean + ndtri(told) - nation.mean[cell], 0
         spreads = np.sqrt(np.fmax(spreads**2 - nation.variance[cell], 0))
-    share, size = ndtr(mean), results.size[at]
+    share, size = ndtr(mean / np.sqrt(1 + posterior.moments.variance[cell])), results.size[at]
     survey_variance += share * (1 - share) / (size + 1) / density(share) ** 2
     below, above = scales * np.sqrt(spreads**2 + survey_variance + (area > 0) * settings.area_survey_sd**2)
     # The model sees a result with half a case added on each side, so 0 and 100% can lie inside.
