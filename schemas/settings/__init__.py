@@ -11,6 +11,7 @@ from .family_planning import FamilyPlanningSettings
 from .hmis import HmisSettings
 from .operations import GateSettings, LimitSettings, ScheduleSettings
 from .population import PopulationSettings
+from .references import ReferenceSettings
 from .report import ReportSettings
 from .section import Section
 from .survey_evidence import SurveyEvidenceSettings
@@ -25,6 +26,7 @@ class MethodSettings(Section):
     coverage: CoverageSettings = Field(default_factory=CoverageSettings)
     surveys: SurveySettings = Field(default_factory=SurveySettings)
     survey_evidence: SurveyEvidenceSettings = Field(default_factory=SurveyEvidenceSettings)
+    references: ReferenceSettings = Field(default_factory=ReferenceSettings)
     effective_coverage: EffectiveCoverageSettings = Field(default_factory=EffectiveCoverageSettings)
     csection: CsectionSettings = Field(default_factory=CsectionSettings)
     family_planning: FamilyPlanningSettings = Field(default_factory=FamilyPlanningSettings)

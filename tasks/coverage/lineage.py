@@ -14,6 +14,9 @@ EXPLAINERS = targets.EXPLAINERS | {
     REFERENCE_COVERAGE: reference.explain_reference,
     COVERAGE_ESTIMATES: estimates.explain_estimate,
     CHECKS: lambda row: (
-        targets.explain_check(row) or admin.explain_check(row) or estimates.explain_check(row)
+        targets.explain_check(row)
+        or admin.explain_check(row)
+        or estimates.explain_check(row)
+        or reference.explain_check(row)
     ),
 }

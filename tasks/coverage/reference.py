@@ -3,11 +3,27 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from ...schemas.settings.references import ReferenceSettings
+from ...schemas.tables.core import CHECKS
+from ...schemas.tables.coverage_estimates import COVERAGE_ESTIMATES
 from ...schemas.tables.evidence import REFERENCE_COVERAGE, REFERENCE_ESTIMATES
 from ..common.explanation import Evidence, Explanation
+from ..common.frames import listed
+from ..common.indicators import SURVEYED_AS
 from ..common.step import Results, Step, StepInputs
 
 Row = Mapping[str, Any]
+
+CHECK = "reference_agreement"
+_NAMES = {"wuenic": "WUENIC", "official": "The official estimate"}
+_ADVICE = {
+    "wuenic": "WUENIC may rest on a survey that this project lacks, or have set aside counts that are incomplete: "
+    "see its country report, and ingest any missing survey as `survey_results`.",
+    "official": "See whether it allows for the latest survey, and whether the counts behind ours are complete.",
+}
 
 _NEWEST = """
     select
@@ -23,6 +39,75 @@ def publish_references(inputs: StepInputs) -> Results:
     return {REFERENCE_COVERAGE: inputs.sql.sql(_NEWEST)}
 
 
+def compare_references(inputs: StepInputs) -> Results:
+    references, ours = (
+        inputs.sql.sql(f"select * from {table.name} where area_id = country").df()
+        for table in (REFERENCE_COVERAGE, COVERAGE_ESTIMATES)
+    )
+    return {CHECKS: agreement(references, ours, inputs.settings.references)}
+
+
+def agreement(references: pd.DataFrame, ours: pd.DataFrame, settings: ReferenceSettings) -> pd.DataFrame:
+    """One row of `checks` for each nation and source, on its estimate that lies furthest from our interval."""
+    pairs = _pairs(references, ours)
+    last_year = pairs.groupby(["country", "source"])["year"].transform("max")
+    pairs = pairs[pairs["year"] > last_year - settings.years]
+    beyond = np.maximum(pairs["ci_low"] - pairs["reference"], pairs["reference"] - pairs["ci_high"])
+    pairs = pairs.assign(statistic=np.round(100 * beyond, 9))
+    pairs = pairs.sort_values(["statistic", "year", "indicator"], ascending=[False, False, True])
+    return pd.DataFrame([_summary(rows, settings) for _, rows in pairs.groupby(["country", "source"])])
+
+
+def _pairs(references: pd.DataFrame, ours: pd.DataFrame) -> pd.DataFrame:
+    """WUENIC's pol3 meets our pol3, or else our opv3."""
+    theirs = references.rename(columns={"estimate": "reference"})
+    as_surveyed = theirs.assign(code=theirs["indicator"].replace(SURVEYED_AS))
+    both = pd.concat([theirs.assign(code=theirs["indicator"]), as_surveyed])
+    ours = ours[["country", "year", "indicator", "estimate", "ci_low", "ci_high"]]
+    pairs = both.merge(ours.rename(columns={"indicator": "code"}), on=["country", "year", "code"])
+    return pairs.drop_duplicates(["country", "year", "indicator", "source"])
+
+
+def _summary(rows: pd.DataFrame, settings: ReferenceSettings) -> dict[str, Any]:
+    worst = rows.iloc[0]
+    apart = rows[rows["statistic"] > settings.margin_points]
+    row = {
+        "country": worst["country"],
+        "year": worst["year"],
+        "check_name": CHECK,
+        "subject": worst["source"],
+        "value": 100 * worst["estimate"],
+        "reference": 100 * worst["reference"],
+        "statistic": max(worst["statistic"], 0),
+        "threshold": settings.margin_points,
+    }
+    if apart.empty:
+        return row | {"status": "pass"}
+    message = (
+        f"{_NAMES[worst['source']]} puts {worst['indicator']} at {worst['reference']:.0%} in {worst['year']}, and "
+        f"coverage_estimates at {worst['estimate']:.0%} ({100 * worst['ci_low']:.0f} to "
+        f"{100 * worst['ci_high']:.0f}). Of {len(rows)} figures compared, {len(apart)} "
+        f"{'lies' if len(apart) == 1 else 'lie'} over {settings.margin_points:g} points outside our interval "
+        f"({listed(set(apart['indicator']), most=8)}). {_ADVICE[worst['source']]}"
+    )
+    side = "above" if worst["reference"] > worst["estimate"] else "below"
+    return row | {"status": "flag", "cause": f"{worst['source']}_{side}", "message": message}
+
+
+def explain_check(row: Row) -> Explanation | None:
+    if row["check_name"] != CHECK:
+        return None
+    where = {"area_id": row["area_id"], "year": row["year"]}
+    return Explanation(
+        "statistic = the points by which the source's furthest estimate (reference) lies outside the interval "
+        "of ours (value), over all indicators and its latest years.",
+        [
+            Evidence(REFERENCE_COVERAGE, where | {"source": row["subject"]}),
+            Evidence(COVERAGE_ESTIMATES, where),
+        ],
+    )
+
+
 def explain_reference(row: Row) -> Explanation:
     where = {name: row[name] for name in ("area_id", "year", "indicator", "source", "revision")}
     formula = "The publisher's figure in the newest revision that has one, and at most 1."
@@ -35,4 +120,12 @@ REFERENCE_STEP = Step(
     writes=(REFERENCE_COVERAGE,),
     compute=publish_references,
     needs_any=(REFERENCE_ESTIMATES,),
+)
+AGREEMENT_STEP = Step(
+    CHECK,
+    reads=(REFERENCE_COVERAGE, COVERAGE_ESTIMATES),
+    writes=(CHECKS,),
+    compute=compare_references,
+    sections=("references",),
+    needs_any=(REFERENCE_COVERAGE,),
 )

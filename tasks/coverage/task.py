@@ -18,7 +18,7 @@ from ..common.step import Results, Step, StepInputs
 from ..hmis.pregnancy_chain import chain_factors
 from .admin.stages import admin_coverage
 from .estimates import step as estimates
-from .reference import REFERENCE_STEP
+from .reference import AGREEMENT_STEP, REFERENCE_STEP
 from .targets.target_population import target_population
 
 
@@ -65,4 +65,5 @@ STEPS = [
     ),
     estimates.STEP,
     REFERENCE_STEP,
+    AGREEMENT_STEP,
 ]

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.settings.coverage import CoverageSettings
+from ....schemas.settings.survey_evidence import CURRENT_STATES
 from .evidence import Tables, density, is_standard, smoothed
 from .indicators import leader_of
 from .posterior import reach
@@ -66,7 +67,7 @@ def _conflicts(tables: Tables, settings: CoverageSettings) -> pd.DataFrame:
 def _not_modelled(tables: Tables, settings: CoverageSettings) -> pd.DataFrame:
     """Indicators with a share from a survey or a count, and no place in the model."""
     given = pd.concat([tables.surveys, tables.counts[tables.counts["ratio"] > 0]])
-    left = given[~given["indicator"].isin(list(leader_of(settings)))]
+    left = given[~given["indicator"].isin([*leader_of(settings), *CURRENT_STATES])]
     rows = left.groupby(["country", "indicator"], as_index=False).agg(year=("year", "max"))
     return rows.rename(columns={"indicator": "subject"}).assign(
         area_id=rows["country"],
