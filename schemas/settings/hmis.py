@@ -217,7 +217,10 @@ class HmisSettings(QualitySettings):
     projection_sd: Positive = Field(
         default=0.20, description="The same for the HMIS's population or the programme's target."
     )
-    census_sd: Positive = Field(default=0.10, description="The same for proration by a census of that year.")
+    census_sd: Positive = Field(
+        default=0.10, description="The same for proration by the total population in a census of that year."
+    )
+    child_census_sd: Positive = Field(default=0.04, description="The same for proration by its children.")
     direct_sd: Positive = Field(
         default=0.05, description="The same for the area's own registered, counted or projected births."
     )
@@ -230,10 +233,34 @@ class HmisSettings(QualitySettings):
     huber_limit: Positive = Field(
         default=1.345, description="Evidence further than this many SDs from the rest loses weight."
     )
+    population_sd_ratio: float = Field(
+        default=1.5,
+        ge=1,
+        description="Their gaps from services may show population figures to be this many times better or "
+        "worse than assumed.",
+    )
+    underserved_share: Annotated[float, Field(ge=0, lt=1)] = Field(
+        default=0.1, description="Share of areas taken to be underserved, before their counts are seen."
+    )
+    service_excess_sds: Positive = Field(
+        default=5, description="Services further above population figures, in SDs, pull no harder."
+    )
+    service_shortfall_pct: Percent = Field(
+        default=25,
+        description="Services further under population figures may mean few served or few children.",
+    )
+    recent_census_years: int = Field(
+        default=5, ge=0, description="Years for which a count of children or births tells those two apart."
+    )
+    lowest_service_reach: Coverage = Field(
+        default=0.5,
+        description="With no population figure, the interval allows that an area reaches only this part of the "
+        "usual coverage.",
+    )
     interval_widening: Positive = Field(
-        default=1.4,
-        description="Multiplies the SD of `combined`, for errors with heavier tails than normal ones. "
-        "Set after comparing with Kenya's 2019 census.",
+        default=1.2,
+        description="Multiplies the assumed SDs in the interval of `combined`, for errors with heavier tails "
+        "than normal ones. Fitted.",
     )
     carried_years: int = Field(default=5, ge=0, description="Years for which `combined` uses older evidence.")
     scaling_flag_pct: Positive = Field(

@@ -97,6 +97,9 @@ class PopulationSettings(Section):
         default="evidence",
         description="`guide` prefers the guide's own choice of target everywhere, with its values unchanged.",
     )
+    least_relevelling_pct: float = _limit(
+        1, "A smaller step between two methods is left in the preferred series."
+    )
     national_method: NationalMethod | None = Field(
         default=None, description="Prefer this method for the nation, in place of the guide's choice."
     )

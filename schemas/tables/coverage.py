@@ -32,6 +32,7 @@ TARGET_POPULATION = Table(
         Column("value", "number", "Persons.", minimum=0),
         *INTERVAL,
         IS_PREFERRED,
+        Column("is_guides_choice", "boolean", "True on the row that the WHO guide's checklist chooses."),
         Column("reason", "text", "How the figure was made, and why other methods were passed over."),
     ),
 )
@@ -103,6 +104,8 @@ COMBINED_WITHOUT = Table(
             "log_sd", "number", "Standard deviation of the logarithm of both: 0.1 is about 10%.", minimum=0
         ),
         Column("evidence", "text", "What was pooled, with its weight."),
+        CI_LOW.but(description="Lower limit of the 95% interval of `births`, which need not be symmetric."),
+        CI_HIGH,
     ),
 )
 

@@ -59,7 +59,12 @@ HMIS_PARAMETERS = Table(
     values=(
         Column("value", "number", "A share.", minimum=0, maximum=1),
         SE,
-        Column("origin", "text", "Where it came from.", allowed=("settings", "survey", "rates", "default")),
+        Column(
+            "origin",
+            "text",
+            "Where it came from. `nmr` and `pnmr` may be parts of that source's IMR.",
+            allowed=("settings", "survey", "rates", "wpp", "default"),
+        ),
         SURVEY_ID,
     ),
 )

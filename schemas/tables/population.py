@@ -15,6 +15,10 @@ GUIDE_TARGETS = Table(
         *map(TARGET_POPULATION.column, ("value", "ci_low", "ci_high", "is_preferred", "reason")),
         BASE_YEAR,
         Column(
+            "oldest_age", "number", "The oldest of the census's ages that a share rests on; infinite for all."
+        ),
+        Column("guides_method", "text", "On a row that the settings made preferred: the guide's own choice."),
+        Column(
             "is_overridden", "boolean", "True where the settings, not the guide, made this row preferred."
         ),
     ),

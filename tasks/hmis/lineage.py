@@ -67,7 +67,12 @@ def _explain_parameter(row: Row) -> Explanation:
             f"[hmis] {name}, " + ("as set" if row["origin"] == "settings" else "at its default")
         )
     measured = [code for code, (setting, _) in SERVICES.items() if setting == name] or [name]
-    measured += ["imr", "nmr"] if name == "pnmr" else []
+    measured += {"nmr": ["imr"], "pnmr": ["imr", "nmr"]}.get(name, [])
+    if row["origin"] == "wpp":
+        rate = Evidence(WPP, {"year": row["year"], "series": ["imr", "imr_period"], "age_group": "all"})
+        return Explanation(
+            f"the part of WPP's IMR that the other rate, or the defaults, leave for {name}", [rate]
+        )
     if row["origin"] == "rates":
         where = {"area_id": row["area_id"], "rate": measured}
         return Explanation(f"{name} of the nearest year in `rates`, over 1,000", [Evidence(RATES, where)])

@@ -32,8 +32,9 @@ def check_and_adjust(inputs: StepInputs) -> Results:
 
 
 def estimate_births(inputs: StepInputs) -> Results:
-    parameters = choose_parameters(inputs.sql, inputs.settings.hmis)
-    births = implied_births(inputs.sql, parameters, inputs.frame(WPP))
+    wpp = inputs.frame(WPP)
+    parameters = choose_parameters(inputs.sql, inputs.settings.hmis, wpp)
+    births = implied_births(inputs.sql, parameters, wpp)
     checks = check_denominators(inputs.sql)
     breaks = checks.filter("check_name = 'hmis_population_break' and status = 'flag'")
     breaks = breaks.select("country, area_id, year").distinct()

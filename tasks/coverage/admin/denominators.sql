@@ -8,6 +8,13 @@ with last_year as (
         country, area_id, year + 1 as year, method,
         infants as last_infants, infants_low as last_low, infants_high as last_high
     from methods
+    union all
+    -- The preferred series is one series, whatever its methods are called.
+    select country, area_id, now.year, now.method, before.infants, before.infants_low, before.infants_high
+    from (from methods where infants_preferred) as now
+    join (from methods where infants_preferred) as before using (country, area_id)
+    where before.year = now.year - 1
+        and (country, area_id, before.year, now.method) not in (select (country, area_id, year, method) from methods)
 ),
 -- Where target_population lacks the children in their second year, the infants of the year before are that cohort.
 aimed as (
@@ -27,8 +34,10 @@ sized as (
         aimed.*,
         case
             when has_own_target then with_spread(programme_target, getvariable('projection_sd'))
-            when left_out is not null then with_spread(
-                if(uses_infants, without.surviving_infants, without.births * if(target = 'births', 1, factor)), log_sd)
+            when left_out is not null then [
+                if(uses_infants, without.surviving_infants, without.births * if(target = 'births', 1, factor)),
+                without.ci_low / without.births, without.ci_high / without.births
+            ]
             when uses_last_year then [last_infants, last_low, last_high]
             when target = 'surviving_second_year' then [second_year, second_year_low, second_year_high]
             when uses_infants then [infants, infants_low, infants_high]
@@ -53,7 +62,7 @@ select
     is_part or (is_hmis and lacks_areas is true) as is_of_part,
     size[1] as yearly, coalesce(given_low, size[2]) as low, coalesce(given_high, size[3]) as high,
     coalesce(if(uses_infants, infants_preferred, births_preferred), false) as has_preferred_denominator,
-    method = indicator or (method = 'prorated_bcg' and indicator = 'bcg') as is_own_count,
+    method = indicator or (method in ('prorated_bcg', 'relevelled_bcg') and indicator = 'bcg') as is_own_count,
     list_contains(getvariable('made_from_services'), method)
         and (method <> 'combined' or coalesce(year < first_independent_year, true)) as from_services,
     is_own_count or (method = 'combined' and from_services) as is_circular

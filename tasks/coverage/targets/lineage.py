@@ -23,8 +23,9 @@ _FROM_SERVICE = {
     "dtp1": "dtp1 / penta1_survey / (1 - nmr)",
 }
 _POOLING = (
-    "a robust weighted mean of the logarithms of the births that each piece of evidence implies; below the "
-    "nation, as a share of the preferred figure of the area above. Weights: "
+    "a weighted mean of the logarithms of the births that each piece of evidence implies, in which services "
+    "lose weight where few may be served; below the nation, as a share of the preferred figure of the area "
+    "above. Weights: "
 )
 _SUM_CHECKS = {
     "routine_sum": "100 x (sum of the preferred births of the areas below / the area's own - 1)",
@@ -62,11 +63,34 @@ def _pooled(row: Row, words: str) -> Explanation:
     return Explanation(_POOLING + ", ".join(map(" ".join, weights)), evidence)
 
 
+def _relevelled(row: Row) -> Explanation:
+    """The figure that was moved, the one that it meets, and the nation's, of which it is a part."""
+    moved = re.findall(r"^From (\w+)\.", row["reason"])
+    preferred = here(row, target=row["target"], is_preferred=True)
+    met = [preferred | {"year": int(year)} for year in re.findall(r"to meet \w+ in (\d{4})", row["reason"])]
+    nation = [preferred | {"area_id": row["country"]}] if row["area_id"] != row["country"] else []
+    rows = [here(row, target=row["target"], method=moved), *met, *nation]
+    return Explanation(row["reason"], [Evidence(TARGET_POPULATION, where) for where in rows])
+
+
+def _second_year(row: Row) -> Explanation:
+    years = re.findall(r"infants of (\d{4})", row["reason"])
+    series = {"is_preferred": True} if row["is_preferred"] else {"method": row["method"]}
+    infants = here(row, target="surviving_infants", **series) | {
+        "year": int(years[0]) if years else row["year"]
+    }
+    return Explanation(row["reason"], [Evidence(TARGET_POPULATION, infants)])
+
+
 def _explain_target(row: Row) -> Explanation | None:
     target, method = row["target"], row["method"]
     if target != "births" and (row["reason"] or "").startswith("From births"):
         births = Evidence(TARGET_POPULATION, here(row, target="births", method=method))
         return Explanation(CHAIN[target], [births, rates_of(row, *RATES_BEHIND[target])])
+    if target == "surviving_second_year":
+        return _second_year(row)
+    if method.startswith("relevelled"):
+        return _relevelled(row)
     if method == "combined":
         return _pooled(row, row["reason"].partition("Pooled from ")[2])
     if method in _FROM_SERVICE:
@@ -86,6 +110,22 @@ def explain_check(row: Row) -> Explanation | None:
     if name in _SUM_CHECKS:
         births = here(row, target="births", is_preferred=True)
         return Explanation(_SUM_CHECKS[name], [Evidence(TARGET_POPULATION, births, with_areas_below=True)])
+    if name == "preferred_jump":
+        series = here(row, target=row["subject"], is_preferred=True) | {
+            "year": [row["year"] - 1, row["year"]]
+        }
+        formula = (
+            "100 x (preferred figure / the year before's, grown at the median rate of the years around - 1)"
+        )
+        return Explanation(formula, [Evidence(TARGET_POPULATION, series)])
+    if name == "few_served_or_few_children":
+        births = here(row, target="births", is_preferred=True)
+        formula = (
+            "100 x (births by services / births by population figures - 1), each as a share of the area above"
+        )
+        return Explanation(
+            formula, [Evidence(TARGET_POPULATION, births, with_areas_below=row["value"] is None)]
+        )
     return None
 
 

@@ -1,64 +1,98 @@
-"""Each area's births by the evidence alone, and its share of its family: the areas under one parent."""
+"""Each area's births by the evidence alone, and its share of its family."""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ....schemas.settings.hmis import HmisSettings
 from .evidence import GROUP_OF, SERVICES
-from .pooling import Floats, Pooled, pool
+from .pooling import pool
+from .smoothing import steadied
+from .weighing import services_weight, spread_of_gaps
 
-ALL_EVIDENCE = "none"
 
+@dataclass(frozen=True)
+class Witness:
+    """Logarithms of births by several kinds of evidence together, their SD, and the weight of each kind."""
 
-def with_each_left_out(evidence: pd.DataFrame) -> pd.DataFrame:
-    """The rows once with all their evidence, and once more without each service, which `left_out` names."""
-    variants = [evidence.assign(**{service: np.nan}, left_out=service) for service in SERVICES]
-    return pd.concat([evidence.assign(left_out=ALL_EVIDENCE), *variants], ignore_index=True)
+    log: pd.Series
+    sd: pd.Series
+    weights: pd.DataFrame
 
 
 def find_shares(rows: pd.DataFrame, settings: HmisSettings) -> pd.DataFrame:
-    """Adds `own` and `share` with their SDs, the `weight_` of each kind, and facts of the `family`."""
-    kinds = [kind for kind in GROUP_OF if rows[kind].notna().any()] or SERVICES
-    rows = rows.assign(has_routine=rows["routine_year"].notna())
-    family = _families(rows)
-    births = rows[kinds].where(rows["has_routine"].groupby(family).transform("any"), axis=0)
-    logs, sds = np.log(births.to_numpy(float)), rows[[f"{kind}_sd" for kind in kinds]].to_numpy(float)
+    """For rows of years with routine data:
 
-    def pooled(figures: Floats) -> Pooled:
-        groups = [GROUP_OF[kind] for kind in kinds]
-        return pool(figures, sds, groups, settings.evidence_correlation, settings.huber_limit)
+    own      births by the area's evidence alone
+    share    its share of the family, whose level then plays no part
 
-    own = pooled(logs)
-    # Evidence that is too high everywhere still tells shares, so its level in the family is taken off.
-    levels = pd.DataFrame(logs - own.mean[:, None], index=rows.index).groupby(family).transform("median")
-    relative = pooled(logs - levels.to_numpy())
-    size = pd.Series(np.exp(relative.mean), index=rows.index)
+    And what `_weighed` tells of the share; the same with `own_` before it tells of `own`.
+    """
+    family = rows["family"]
+    kinds = [kind for kind in GROUP_OF if kind in SERVICES or kind == "hmis" or rows[kind].notna().any()]
+    births = rows[kinds].where(rows["has_routine"].groupby(family).transform("any"), axis=0).astype(float)
+    services, population = (
+        _witness(births[side], rows, settings) for side in (SERVICES, kinds[len(SERVICES) :])
+    )
+    steady = steadied(rows, services.log, settings)
+    services = Witness(
+        services.log + steady["move"], (services.sd**2 + steady["noise"] ** 2) ** 0.5, services.weights
+    )
+    own = _weighed(services, population, pd.Series(np.nan, rows.index), settings)
+
+    # Services that are too low everywhere still tell shares, so their level in the family is taken off.
+    gap = services.log - population.log
+    level = gap.groupby(family).transform("median").fillna(0)
+    levelled = Witness(services.log - level, services.sd, services.weights)
+    relative = _weighed(levelled, population, spread_of_gaps(gap - level, rows, settings), settings)
+
+    size = relative.pop("size")
+    total = size.groupby(family).transform("sum")
+    # Read alone, each side shares out the parent by its own sum.
+    for side in ("by_services", "by_population"):
+        relative[side] *= total / (size * relative[side].fillna(1)).groupby(family).transform("sum")
     totals = births.groupby(family).transform("sum")
     is_due = rows["is_territory"] | rows["guide_method"].notna() | rows["has_routine"]
-    return rows.assign(
-        family=family,
-        own=np.exp(own.mean),
-        own_sd=own.sd * settings.interval_widening,
-        share=size / size.groupby(family).transform("sum"),
-        share_sd=relative.sd * settings.interval_widening,
+    own_size = own.pop("size")
+    return pd.concat([own.add_prefix("own_"), relative], axis="columns").assign(
+        own=own_size,
+        share=size / total,
         family_total=totals.max(axis="columns"),
         family_kinds=(totals > 0).sum(axis="columns"),
         is_complete=~(is_due & size.isna()).groupby(family).transform("any"),
-        **{f"weight_{kind}": relative.weights[:, at] for at, kind in enumerate(kinds)},
-        **{f"own_weight_{kind}": own.weights[:, at] for at, kind in enumerate(kinds)},
     )
 
 
-def _families(rows: pd.DataFrame) -> pd.Series:
-    """A number for each family, year and variant. An area that belongs in no sum is a family of its own.
+def _witness(births: pd.DataFrame, rows: pd.DataFrame, settings: HmisSettings) -> Witness:
+    """Kinds are brought to one level in each family first, so that an area may lack any of them."""
+    logs, sds = np.log(births), rows[[f"{kind}_sd" for kind in births]].to_numpy(float)
+    groups = [GROUP_OF[kind] for kind in births]
+    rule = (groups, settings.evidence_correlation, settings.huber_limit)
+    first = pool(logs.to_numpy(), sds, *rule)
+    levels = (logs - first.mean[:, None]).groupby(rows["family"]).transform("median")
+    is_alone = ~rows["family"].duplicated(keep=False)
+    found = pool((logs - levels.mask(is_alone, 0, axis=0)).to_numpy(), sds, *rule)
+    weights = pd.DataFrame(found.weights, index=rows.index, columns=births.columns).fillna(0)
+    return Witness(pd.Series(found.mean, rows.index), pd.Series(found.sd, rows.index), weights)
 
-    Where no area has both the guide's figures and routine data, the two are different ways of dividing the
-    same ground, such as a census's provinces beside the HMIS's districts, and so two families.
-    """
-    keys = [rows["country"], rows["year"], rows["left_out"], rows["is_member"]]
-    siblings = rows.groupby(
-        [*keys, rows["parent_area_id"].where(rows["is_member"], rows["area_id"])]
-    ).ngroup()
-    has_guide = rows["guide_method"].notna()
-    overlaps = (has_guide & rows["has_routine"]).groupby(siblings).transform("any")
-    return 2 * siblings + (has_guide & ~overlaps & ~rows["is_territory"])
+
+def _weighed(
+    services: Witness, population: Witness, spread: pd.Series, settings: HmisSettings
+) -> pd.DataFrame:
+    """The `size` by both sides, their weights and errors, and what each alone gives as a multiple of it."""
+    gap = services.log - population.log
+    weight = services_weight(gap, population.sd, services.sd, spread, settings)
+    weight = weight.where(gap.notna(), services.log.notna().astype(float))
+    log = (population.log + weight * gap).fillna(population.log).fillna(services.log)
+    weights = pd.concat(
+        [services.weights.mul(weight, axis=0), population.weights.mul(1 - weight, axis=0)], axis="columns"
+    )
+    return weights.add_prefix("weight_").assign(
+        size=np.exp(log),
+        services_weight=weight,
+        service_error=services.sd,
+        population_error=population.sd,
+        by_services=np.exp(services.log - log),
+        by_population=np.exp(population.log - log),
+    )

@@ -11,7 +11,7 @@ families as (
     left join preferred using (country, area_id, year)
     where is_member
     group by country, parent_area_id, year
-    having bool_or(choices.method is not null or preferred.method in ('hmis', 'anc1', 'dtp1'))
+    having bool_or(preferred.method in ('hmis', 'anc1', 'dtp1', 'combined'))
         or parent_area_id = country and getvariable('national_method') in ('hmis', 'anc1', 'dtp1', 'combined')
 ),
 findings as (

@@ -9,15 +9,19 @@ from ....schemas.settings import MethodSettings
 from ...hmis.queries import Connection, create_lookup, keep, query
 from .combined import combine
 from .evidence import GROUP_OF, gather_evidence, prepare_choices
-from .shares import ALL_EVIDENCE
+from .families import ALL_EVIDENCE
+from .jumps import preferred_jumps
 
 _SETTLED = {
-    **dict.fromkeys(["country", "area_id", "left_out", "parent_area_id", "guide_method", "method"], "text"),
-    **dict.fromkeys(["combined_births", "combined_infants", "combined_sd"], "number"),
-    **dict.fromkeys(["scale", "births_ratio", "infants_ratio"], "number"),
-    **dict.fromkeys(["is_member", "is_scaled", "is_complete"], "boolean"),
+    **dict.fromkeys(["country", "area_id", "left_out", "parent_area_id", "doubt", "meets_method"], "text"),
+    **dict.fromkeys(["method", "infants_method", "births_name", "infants_name"], "text"),
+    **dict.fromkeys(["combined_births", "combined_infants", "combined_sd", "low", "high"], "number"),
+    **dict.fromkeys(["by_services", "by_population", "service_year", "routine_year", "scale"], "number"),
+    **dict.fromkeys(["births_ratio", "infants_ratio", "bend", "meets_year", "second_year"], "number"),
+    **dict.fromkeys(["is_member", "is_scaled", "is_complete", "is_asked_for", "has_cohort"], "boolean"),
     "year": "integer",
 }
+_SQL_TYPES = {"text": "varchar", "number": "double", "boolean": "boolean", "integer": "integer"}
 
 
 @dataclass(frozen=True)
@@ -32,33 +36,40 @@ def target_population(sql: Connection, factors: pd.DataFrame, settings: MethodSe
     prepare_choices(sql, settings)
     keep(sql, "chain_factors", factors)
     evidence = gather_evidence(sql)
+    checks = [query(__file__, name) for name in ("target_checks", "doubt_checks")]
     if len(evidence):
-        _keep_settled(sql, combine(evidence, settings.hmis))
+        settled = combine(evidence, settings.hmis, settings.population)
+        _keep_settled(sql, settled)
+        if len(jumps := preferred_jumps(settled, settings.population)):
+            keep(sql, "jumps", jumps)
+            checks.append("from jumps")
     else:
         create_lookup(sql, "settled", _SETTLED | {"evidence": "text"}, [])
     sql.execute(f"create or replace temp view choices as from settled where left_out = '{ALL_EVIDENCE}'")
-    sql.execute(query(__file__, "targets"))
+    for stage in ("estimates", "judged"):
+        sql.execute(query(__file__, stage))
     without = sql.sql(
         f"""
         select country, area_id, year, left_out as indicator, combined_births as births,
-            combined_infants as surviving_infants, combined_sd as log_sd, evidence
+            combined_infants as surviving_infants, combined_sd as log_sd, evidence,
+            combined_births * low as ci_low, combined_births * high as ci_high
         from settled
         where left_out <> '{ALL_EVIDENCE}' and combined_births is not null"""
     )
-    return Targets(
-        sql.sql(query(__file__, "chain_targets")), without, sql.sql(query(__file__, "target_checks"))
-    )
+    all_checks = " union all by name ".join(f"({text})" for text in checks)
+    return Targets(sql.sql(query(__file__, "chain_targets")), without, sql.sql(all_checks))
 
 
 def _keep_settled(sql: Connection, settled: pd.DataFrame) -> None:
     """Leaves the table `settled`, with the `evidence` in words."""
-    kinds = [kind for kind in GROUP_OF if f"weight_{kind}" in settled]
-    weights = {
-        kind: settled[f"weight_{kind}"].where(settled["is_scaled"], settled[f"own_weight_{kind}"])
-        for kind in kinds
-    }
-    keep(sql, "weighed", settled[[*_SETTLED, "routine_year"]].assign(**weights))
-    words = ", ".join(f"if({kind} > 0, '{kind} ' || round(100 * {kind})::int || '%', null)" for kind in kinds)
+    weights = {kind: settled[f"weight_{kind}"] for kind in GROUP_OF if f"weight_{kind}" in settled}
+    keep(sql, "weighed", settled[list(_SETTLED)].assign(**weights))
+    words = ", ".join(
+        f"if({kind} > 0, '{kind} ' || round(100 * {kind})::int || '%', null)" for kind in weights
+    )
     carried = "if(routine_year < year, 'with the routine data of ' || routine_year::int, null)"
-    columns = f"{', '.join(_SETTLED)}, concat_ws(', ', {words}, {carried}) as evidence"
-    sql.execute(f"create or replace temp table settled as select {columns} from weighed")
+    columns = ", ".join(f"{name}::{_SQL_TYPES[kind]} as {name}" for name, kind in _SETTLED.items())
+    sql.execute(
+        f"create or replace temp table settled as "
+        f"select {columns}, concat_ws(', ', {words}, {carried}) as evidence from weighed"
+    )

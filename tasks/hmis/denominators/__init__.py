@@ -17,9 +17,12 @@ SERVICES = {
 }
 
 
-def choose_parameters(sql: Connection, settings: HmisSettings) -> pd.DataFrame:
-    """`hmis_parameters`: the settings, else the nearest survey, else `rates`, else the default."""
+def choose_parameters(sql: Connection, settings: HmisSettings, wpp: pd.DataFrame) -> pd.DataFrame:
+    """`hmis_parameters`: the settings, else the nearest survey, else `rates`, else an IMR, else the default."""
     prepare(sql, settings)
+    imr = newest_series(wpp, "imr")[["country", "year", "value"]].dropna()
+    types = {"country": "text", "year": "integer", "value": "number"}
+    create_lookup(sql, "wpp_imr", types, list(imr.itertuples(index=False, name=None)))
     indicators = {parameter: code for code, (parameter, _) in SERVICES.items()} | {
         name: name for name in LOSSES
     }
@@ -36,7 +39,8 @@ def choose_parameters(sql: Connection, settings: HmisSettings) -> pd.DataFrame:
         [
             (name, indicator, getattr(settings, name), name in settings.model_fields_set, name in LOSSES)
             for name, indicator in indicators.items()
-        ],
+        ]
+        + [("imr", "imr", None, False, True)],
     )
     sql.execute(query(queries.__file__, "survey_figures"))
     sql.execute(query(__file__, "ancestors"))

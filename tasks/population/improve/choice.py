@@ -23,7 +23,7 @@ PRECEDENCE = ["standing", "step"]
 
 # What an estimate may carry besides its area and year. `from_year` is that of the figure it was carried from,
 # and `added_sd` an error that its own inputs add to its method's.
-_TEXT = ["method", "reason", "fault", "basis", "parent_area_id", "parent_method"]
+_TEXT = ["method", "reason", "fault", "basis", "parent_area_id", "parent_method", "guides_method"]
 _NUMBERS = [
     "value",
     *PRECEDENCE,
@@ -61,6 +61,7 @@ def with_choice(rows: pd.DataFrame, override: str | None) -> pd.DataFrame:
     chosen = rows[is_overridden]
     if len(chosen):
         guide = chosen[AREA_YEAR].merge(first_of_each(rows, AREA_YEAR, PRECEDENCE), on=AREA_YEAR)["method"]
+        rows.loc[chosen.index, "guides_method"] = guide.set_axis(chosen.index)
         rows.loc[chosen.index, "reason"] += (
             " Preferred by the settings; the guide's choice is " + guide.set_axis(chosen.index) + "."
         )

@@ -31,9 +31,11 @@ USUAL = {
 @pytest.fixture(scope="session")
 def settle():
     """Runs the steps from adjusted counts to coverage on lists of rows; returns what they write."""
-    steps = [EVIDENCE_STEP, HMIS_STEPS[-1], *STEPS]
+    every_step = [EVIDENCE_STEP, HMIS_STEPS[-1], *STEPS]
 
-    def run(settings="", **given):
+    def run(settings="", until=None, **given):
+        names = [step.name for step in every_step]
+        steps = every_step[: names.index(until) + 1] if until else every_step
         sql = duckdb.connect()
         for table in {table for step in steps for table in step.reads}:
             columns = [
@@ -55,7 +57,8 @@ def settle():
                     sql.register("written", frame)
                     sql.execute(f"insert into {table.name} by name from written")
         for table in (TARGET_POPULATION, ADMIN_COVERAGE):
-            rows = written[table.name]
+            if (rows := written.get(table.name)) is None:
+                continue
             assert not rows.duplicated(table.key_names).any()
             preferred = rows.groupby(table.key_names[:-1])["is_preferred"].sum()
             assert preferred.isin([1] if table is TARGET_POPULATION else [0, 1]).all()

@@ -147,7 +147,11 @@ def test_denominators(kenya, expected):
     ours = kenya.query("from target_population").pivot(
         index=[*AREA_YEAR, "method"], columns="target", values="value"
     )
-    assert_agrees(expected("denominators"), ours.reset_index(), [*AREA_YEAR, "method"], TARGETS)
+    reference, key = expected("denominators"), [*AREA_YEAR, "method"]
+    assert_agrees(reference.query("method != 'wpp'"), ours.reset_index(), key, TARGETS)
+    # Countdown makes the second year from this year's births. For the guide's methods it is last year's infants.
+    others = {theirs: mine for theirs, mine in TARGETS.items() if mine != "surviving_second_year"}
+    assert_agrees(reference, ours.reset_index(), key, others)
 
 
 def test_coverage(kenya, expected):
@@ -155,6 +159,7 @@ def test_coverage(kenya, expected):
     reference = expected("coverage").drop(columns="country").melt(key[:-1], var_name="indicator")
     # Countdown's code divides the second dose of measles by the infants of the first.
     reference.loc[reference["indicator"] == "mcv2", "value"] *= (1 - 0.011) / (1 - 2 * 0.011)
+    reference = reference.query("indicator != 'mcv2' or method != 'wpp'")
     ours = kenya.query("select *, 100 * estimate as pct from admin_coverage")
     assert_agrees(without_erased_years(reference), ours, key, {"value": "pct"})
 

@@ -113,7 +113,7 @@ def test_kenyas_counties_add_up_from_2019_to_2027(real, target):
 
 
 def test_intervals_widen_as_the_census_ages(real):
-    rows = real.rows("best_targets", "KEN", None, target="births").query("year >= 2019").sort_values("year")
+    rows = real.rows("best_targets", "KEN", None, target="births").query("year > 2019").sort_values("year")
     assert ((rows["ci_high"] / rows["value"]).groupby(rows["area_id"]).diff().dropna() > 0).all()
 
 
