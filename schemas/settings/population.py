@@ -86,7 +86,10 @@ class IntervalSettings(Section):
     )
     usual_area_disagreement: float = _limit(0.1, "Distance to other bases that adds no error. Assumed.")
     age_disagreement_factor: float = _limit(
-        2, "Times by which the distance between two ranges of child ages counts. Set on Kenya."
+        2.5, "Times by which the other areas' disagreement counts for a share by child ages. Set on Kenya."
+    )
+    max_age_disagreement: float = _limit(
+        0.28, "The most that `age_disagreement_factor` may raise it to. Set on Kenya."
     )
     drift_error: float = _limit(0.5, "Relative error of the drift of a share after the last census. Assumed.")
     imr_error: float = _limit(0.25, "Relative error of an infant mortality rate. Assumed.")

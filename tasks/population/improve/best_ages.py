@@ -2,7 +2,6 @@
 
 import math
 
-import numpy as np
 import pandas as pd
 
 from ...common.frames import first_of_each, is_among, looked_up, nearest_in_time, positive, stacked, worded
@@ -164,8 +163,8 @@ def _adds_to(guides: pd.DataFrame, rows: pd.DataFrame, inputs: PopulationInputs)
     """Whether a row's family, or one above it, differs in any year from the guide's shares by a census."""
     by_census = stacked(guides[guides["basis"] == basis] for basis in FROM_CENSUS)
     same = looked_up(rows, by_census, AREA_YEAR, "share").astype(float)
-    differing = rows.loc[~np.isclose(rows["share"], same, rtol=1e-9, atol=0), FAMILY]
+    differing = rows[~((rows["share"] - same).abs() <= 1e-9 * same)]
     is_kept = is_among(rows, differing, FAMILY)
     for _ in range(inputs.hierarchy.depth - 1):
-        is_kept |= is_among(as_parents(rows), rows.loc[is_kept, AREA], AREA)
+        is_kept |= is_among(as_parents(rows), rows[is_kept], AREA)
     return is_kept

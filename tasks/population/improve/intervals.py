@@ -129,20 +129,23 @@ def _area_disagreement(rows: pd.DataFrame, evidence: pd.DataFrame, settings: Int
         return pd.Series(dtype=float)
     family = [rows[name] for name in [*FAMILY_YEAR, "target", "method"]]
     own = rows["value"] / positive(rows["value"].groupby(family).transform("sum"))
-    shares = rows[[*_KEY, "method", *SHARE_EVIDENCE]].assign(share=rows["share"].fillna(own))
+    shares = rows[[*_KEY, "method", "value", *SHARE_EVIDENCE]].assign(share=rows["share"].fillna(own))
     pairs = shares.merge(evidence, on=AREA_YEAR, suffixes=("", "_other"))
     pairs = pairs[_are_rivals(pairs)]
     ratio = positive(pairs["share"]) / positive(pairs["share_other"])
     # Censuses are compared as counted, since drift has an error of its own.
     are_censuses = pairs["oldest_age"].notna() & pairs["oldest_age_other"].notna()
     drift = (pairs["drift"].fillna(1) / pairs["drift_other"].fillna(1)).where(are_censuses, 1)
-    # One range of child ages holds the other, so their distance understates a miscount.
+    # Small counts of children differ by chance, which `small_area_sd` holds.
     are_children = (pairs["oldest_age"] < np.inf) & (pairs["oldest_age_other"] < np.inf)
-    factor = np.where(are_children, settings.age_disagreement_factor, 1)
-    pairs = pairs.assign(distance=(factor * np.log(ratio / drift)) ** 2)
+    chance = (1 / pairs["value"].clip(lower=1)).where(are_children, 0)
+    pairs = pairs.assign(distance=np.log(ratio / drift) ** 2 - chance)
     square = _carried(shares, pairs, "basis_other").groupby("row")["distance"].mean().reindex(rows.index)
     of_family = square.groupby(family).transform("mean")
-    return ((square.fillna(of_family) + of_family) / 2) ** 0.5
+    # Conflicting child ages mark a poor census, but one badly counted area must not spoil all the others.
+    of_census = (settings.age_disagreement_factor**2 * of_family).clip(upper=settings.max_age_disagreement**2)
+    shared = of_family.mask(rows["oldest_age"] < np.inf, of_census)
+    return ((square.fillna(of_family) + shared) / 2).clip(lower=0) ** 0.5
 
 
 def _are_rivals(pairs: pd.DataFrame) -> pd.Series:

@@ -1,5 +1,6 @@
 """Findings about Part II's own inputs and results."""
 
+import math
 from typing import get_args
 
 import pandas as pd
@@ -217,32 +218,46 @@ def _unmet_override(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFr
 
 def compare_bases(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
     """Section 15.5: the preferred figure against each other basis, in the year of its count."""
-    prorated = births[births["method"].str.startswith("prorated_") & (births["basis"] != BEST_AGES)]
+    prorated = births[births["method"].str.startswith("prorated_")]
     chosen = births.loc[
-        births["is_preferred"] & (births["area_level"] > 0), [*AREA_YEAR, "value", "method", "basis"]
+        births["is_preferred"] & (births["area_level"] > 0),
+        [*AREA_YEAR, "value", "method", "basis", "oldest_age"],
     ]
     rows = chosen.merge(
         prorated[prorated["from_year"] == prorated["year"]], on=AREA_YEAR, suffixes=("", "_other")
     )
-    rows = rows[rows["basis"] != rows["basis_other"]]
+    # Our own shares are of interest only where they show that the census's child ages conflict.
+    rows["are_children"] = (rows["oldest_age_other"] < rows["oldest_age"]) & (rows["oldest_age"] < math.inf)
+    rows = rows[
+        (rows["basis"] != rows["basis_other"]) & (rows["are_children"] | (rows["basis_other"] != BEST_AGES))
+    ]
     average = positive((rows["value"] + rows["value_other"]) / 2)
     limit = inputs.settings.basis_difference_pct
     rows = rows[[*AREA_YEAR, "value", "method"]].assign(
         subject=rows["method_other"],
+        cause=cause_of(rows, "differs", child_ages=rows["are_children"]),
         reference=rows["value_other"],
         statistic=100 * (rows["value"] - rows["value_other"]) / average,
         coverage_impact_pct=coverage_impact(
             inputs.settings.assumed_coverage_pct, rows["value"], rows["value_other"]
         ),
     )
-    return judged(
-        rows,
-        "proration_bases",
-        exceeds(rows["statistic"].abs(), limit),
+    found = (
         "Births are {value:,.0f} by {method} and {reference:,.0f} by {subject}, {statistic:+.0f}% of their "
-        "average. Fertility, migration or use of services across the boundary sets this area apart: plan "
-        "with the interval.",
-        limit,
+        "average. "
+    )
+    messages = {
+        "differs": found
+        + "Fertility, migration or use of services across the boundary sets this area apart: "
+        "plan with the interval.",
+        "child_ages": found + "The census's child ages conflict here: infants may have been missed or given "
+        "the wrong age. Plan with the interval, and compare with first doses before cutting a supply.",
+    }
+    is_chance = (rows["cause"] == "child_ages") & (
+        (rows["value"] - rows["reference"]).abs() < inputs.settings.intervals.z * rows["value"] ** 0.5
+    )
+    return judged(
+        rows, "proration_bases", exceeds(rows["statistic"].abs(), limit) & ~is_chance, messages, limit
     )
 
 

@@ -63,3 +63,22 @@ def test_a_district_by_child_ages_inherits_nothing_from_its_regions_cruder_figur
     nested = estimated({2020: census}, parents={"N": "XEX", "S": "XEX", "Young": "N", "Old": "S"})
     flat = estimated({2020: census})
     assert width(nested, BEST, target=target) == pytest.approx(width(flat, BEST, target=target))
+
+
+def test_chance_in_the_counts_of_villages_does_not_widen_a_citys_interval(estimated):
+    def with_villages(infants):
+        villages = {f"v{n}": {"0": count, "1-4": 125 - count, "5+": 900} for n, count in enumerate(infants)}
+        return estimated({2020: {"City": {"0": 99_750, "1-4": 399_000, "5+": 3e6}, **villages}})
+
+    by_chance, even = with_villages([20, 30] * 5), with_villages([25] * 10)
+    assert width(by_chance, area="City") == pytest.approx(width(even, area="City"), abs=0.005)
+    assert "child_ages" not in set(by_chance.findings("proration_bases")["cause"])
+
+
+def test_an_area_whose_infants_were_missed_is_flagged_and_its_interval_holds_both_shares(estimated):
+    census = {name: {"0": 10_000, "1-4": 40_000, "5+": 250_000} for name in "ABCDEFG"}
+    found = estimated({2020: census | {"Missed": {"0": 5000, "1-4": 45_000, "5+": 250_000}}})
+    assert found.series("Missed", BEST).loc[2021, "ci_high"] > found.series("Missed").loc[2021, "value"]
+    assert width(found, BEST, "A") < 1.5
+    flags = found.findings("proration_bases")
+    assert flags[["area_id", "cause"]].to_numpy().tolist() == [["Missed", "child_ages"]]
