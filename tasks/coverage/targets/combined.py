@@ -57,7 +57,7 @@ def _shared_out(level: pd.DataFrame, parent: pd.DataFrame, settings: HmisSetting
     births = (level["share"] * parent["births"]).where(is_scaled, level["own"])
     infants = births * level["survival"]
     fitted = infants * parent["infants"] / infants.groupby(level["family"]).transform("sum")
-    weighed = [name.removeprefix("own_") for name in level if name.startswith("own_")]
+    weighed = [name.removeprefix("own_") for name in level.columns if name.startswith("own_")]
     level = level.assign(
         **{name: level[name].where(is_scaled, level[f"own_{name}"]) for name in weighed},
         is_scaled=is_scaled,
@@ -86,11 +86,15 @@ def _with_figures(level: pd.DataFrame, parent: pd.DataFrame) -> pd.DataFrame:
         )
 
     method, survival = level["method"], level["chain_survival"]
-    births = pick(method, *(level[f"{name}_births"] for name in ("guide", "ages", "combined", "asked")))
+    births = pick(
+        method, level["guide_births"], level["ages_births"], level["combined_births"], level["asked_births"]
+    )
     births = births.mask((method == BY_BCG) & (level["left_out"] == "bcg"))
     infants = pick(
         level["infants_method"],
-        *(level[f"{name}_infants"] for name in ("guide", "ages", "combined")),
+        level["guide_infants"],
+        level["ages_infants"],
+        level["combined_infants"],
         level["asked_births"] * survival,
     )
     # A share of the nation is no less sure for having a region drawn between them.

@@ -44,6 +44,7 @@ def gather_evidence(sql: Connection) -> pd.DataFrame:
             select
                 country, area_id, year, max(routine_year) as routine_year,
                 max(routine_year) filter (kind <> 'hmis') as service_year,
+                max(routine_year) filter (kind = 'hmis') as hmis_year,
                 bool_or(is_surveyed) as is_surveyed, max(children_year) as children_year,
                 max(census_year) as census_year, max(census_total_sd) as census_total_sd, {columns}
             from evidence

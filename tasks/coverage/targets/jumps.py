@@ -44,7 +44,7 @@ def _steps(rows: pd.DataFrame, target: str, settings: PopulationSettings) -> pd.
     series = rows.groupby(["country", "area_id"]).ngroup()
     follows = (series == series.shift()) & (rows["year"] == rows["year"].shift() + 1)
     before = positive(value.shift().where(follows))
-    growth = np.log(positive(value) / before)
+    growth = (positive(value) / before).transform(np.log)
     around = pd.concat([growth.groupby(series).shift(years) for years in (-2, -1, 1, 2)], axis="columns")
     # In a short series another jump would be the median, so growth that the guide flags has no say.
     usual = around.where(around.abs() <= np.log1p(settings.growth_pct / 100)).median(axis="columns").fillna(0)

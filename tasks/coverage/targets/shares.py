@@ -8,7 +8,7 @@ import pandas as pd
 from ....schemas.settings.hmis import HmisSettings
 from .evidence import GROUP_OF, SERVICES
 from .pooling import pool
-from .smoothing import steadied
+from .smoothing import steadied_projection, steadied_services
 from .weighing import services_weight, spread_of_gaps
 
 
@@ -19,6 +19,11 @@ class Witness:
     log: pd.Series
     sd: pd.Series
     weights: pd.DataFrame
+
+    @property
+    def is_counted(self) -> pd.Series:
+        """Whether it rests on more than the programme's and the HMIS's own figures, whose origin is unknown."""
+        return self.weights.drop(columns=["hmis", "reported"], errors="ignore").sum(axis="columns") > 0
 
 
 def find_shares(rows: pd.DataFrame, settings: HmisSettings) -> pd.DataFrame:
@@ -32,10 +37,11 @@ def find_shares(rows: pd.DataFrame, settings: HmisSettings) -> pd.DataFrame:
     family = rows["family"]
     kinds = [kind for kind in GROUP_OF if kind in SERVICES or kind == "hmis" or rows[kind].notna().any()]
     births = rows[kinds].where(rows["has_routine"].groupby(family).transform("any"), axis=0).astype(float)
+    births["hmis"] = steadied_projection(rows, births["hmis"], settings)
     services, population = (
         _witness(births[side], rows, settings) for side in (SERVICES, kinds[len(SERVICES) :])
     )
-    steady = steadied(rows, services.log, settings)
+    steady = steadied_services(rows, services.log, settings)
     services = Witness(
         services.log + steady["move"], (services.sd**2 + steady["noise"] ** 2) ** 0.5, services.weights
     )
@@ -66,8 +72,8 @@ def find_shares(rows: pd.DataFrame, settings: HmisSettings) -> pd.DataFrame:
 
 def _witness(births: pd.DataFrame, rows: pd.DataFrame, settings: HmisSettings) -> Witness:
     """Kinds are brought to one level in each family first, so that an area may lack any of them."""
-    logs, sds = np.log(births), rows[[f"{kind}_sd" for kind in births]].to_numpy(float)
-    groups = [GROUP_OF[kind] for kind in births]
+    logs, sds = births.transform(np.log), rows[[f"{kind}_sd" for kind in births.columns]].to_numpy(float)
+    groups = [GROUP_OF[kind] for kind in births.columns]
     rule = (groups, settings.evidence_correlation, settings.huber_limit)
     first = pool(logs.to_numpy(), sds, *rule)
     levels = (logs - first.mean[:, None]).groupby(rows["family"]).transform("median")
@@ -82,7 +88,7 @@ def _weighed(
 ) -> pd.DataFrame:
     """The `size` by both sides, their weights and errors, and what each alone gives as a multiple of it."""
     gap = services.log - population.log
-    weight = services_weight(gap, population.sd, services.sd, spread, settings)
+    weight = services_weight(gap, population.sd, services.sd, spread, population.is_counted, settings)
     weight = weight.where(gap.notna(), services.log.notna().astype(float))
     log = (population.log + weight * gap).fillna(population.log).fillna(services.log)
     weights = pd.concat(

@@ -11,20 +11,22 @@ def services_weight(
     population_sd: pd.Series,
     service_sd: pd.Series,
     spread: pd.Series,
+    is_counted: pd.Series,
     settings: HmisSettings,
 ) -> pd.Series:
     """The part of `gap`, the logarithm of services over population, that is taken to be children.
 
     `spread` is the SD of the gaps of all areas. What the services' own error leaves of it is the error of the
-    population figures, within a factor of what their kind and age lead one to expect. Any more is the services'.
+    population figures. Where people were counted, that error is within a factor of what the count's kind and
+    age lead one to expect, and any more is the services'. Other figures can be wrong by any amount.
     """
     room = settings.population_sd_ratio
     left = (spread**2 - service_sd**2).clip(lower=0).fillna(population_sd**2)
-    of_population = left.clip(lower=(population_sd / room) ** 2, upper=(population_sd * room) ** 2)
-    variance = np.fmax(of_population + service_sd**2, spread**2)
-    distance = gap / variance**0.5
-    bounded = (settings.service_excess_sds / distance).where(distance > settings.service_excess_sds, 1)
-    return of_population / variance * bounded * (1 - chance_underserved(gap, variance, settings))
+    most = ((population_sd * room) ** 2).where(is_counted, np.inf)
+    of_population = left.clip(lower=(population_sd / room) ** 2, upper=most)
+    variance = (of_population + service_sd**2).clip(lower=spread**2)
+    excess = (gap / variance**0.5 / settings.service_excess_sds).where(is_counted, 1).clip(lower=1)
+    return of_population / variance / excess * (1 - chance_underserved(gap, variance, settings))
 
 
 def chance_underserved(gap: pd.Series, variance: pd.Series, settings: HmisSettings) -> pd.Series:

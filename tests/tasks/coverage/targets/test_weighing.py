@@ -144,3 +144,19 @@ def test_services_that_swing_from_year_to_year_hardly_move_a_census(tables):
     counted = tables["hmis_births"].query("country == 'erratic' and year == @YEAR")["value"]
     errors = (districts_of(tables, "erratic")["value"] / BIRTHS - 1).abs()
     assert errors.median() < 0.25 * (counted / counted.median() - 1).abs().median()
+
+
+@pytest.mark.parametrize("years", [[YEAR], [YEAR - 2, YEAR - 1, YEAR]])
+def test_an_hmis_population_pasted_against_the_wrong_areas_does_not_set_their_targets(settle, years):
+    births = np.geomspace(2000, 30_000, 20)
+    births *= BIRTHS / births.mean()
+    expected = dict.fromkeys(years, births) | {YEAR: np.random.default_rng(3).permutation(births)}
+    population = [
+        {"area_id": f"XEX.{at}", "year": year, "live_births": value}
+        for year, values in expected.items()
+        for at, value in enumerate(values)
+    ]
+    given = country("XEX", dict.fromkeys(years, 0.95 * births), None)
+    rows = districts_of(settle(until="target_population", hmis_population=population, **given), "XEX")
+    assert (rows["value"] / births - 1).abs().median() < (0.1 if len(years) == 1 else 0.01)
+    assert pd.Series(births).between(rows["ci_low"], rows["ci_high"]).all()
