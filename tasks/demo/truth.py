@@ -27,6 +27,10 @@ COVERAGE_TRENDS = {
 }
 MCV2_INTRODUCED = 2017
 
+# Every service reaches far fewer here, by this much on the logit scale. Yalonde lies in the best served region.
+UNDERSERVED_DISTRICTS = ("Ekundu", "Lendi", "Yalonde")
+UNDERSERVICE = 2.3
+
 # Countdown to 2030's default losses, by which births are 0.958 of pregnancies.
 BIRTHS_PER_PREGNANCY = (1 - 0.03) * (1 - 0.02) / (1 - 0.015 / 2)
 NEONATAL_SHARE_OF_INFANT_DEATHS = 0.52
@@ -72,6 +76,11 @@ class Truth:
 
     def served(self, indicator: str) -> np.ndarray:
         return self.in_need(indicator) * self.coverage[indicator]
+
+    def true_coverage(self, area: str, indicator: str, year: int) -> float:
+        """The share of those in need who were served, in the nation, a region or a district."""
+        served, in_need = with_totals(self.served(indicator)), with_totals(self.in_need(indicator))
+        return float((served / in_need)[AREAS.index(area), at(year)])
 
     def by_age(self, year: int) -> np.ndarray:
         """Persons by district and single age. Those under five are the survivors of the births."""
@@ -123,9 +132,9 @@ def make_truth(seed: int = SEED) -> Truth:
     growth = 0.024 + 0.004 * advantage + rng.normal(0, 0.005, (count, 1))
     population = 470_000 * rng.lognormal(0, 0.35, (count, 1)) * np.exp(growth * time - 0.0001 * time**2)
     birth_rate = 0.034 * np.exp(-0.07 * advantage + rng.normal(0, 0.03, (count, 1)) - 0.009 * time)
+    access = 0.5 * advantage - UNDERSERVICE * np.isin(DISTRICTS, UNDERSERVED_DISTRICTS)[:, None]
     coverage = {
-        name: logistic(logit(level) + rise * time + 0.5 * advantage)
-        for name, (level, rise) in COVERAGE_TRENDS.items()
+        name: logistic(logit(level) + rise * time + access) for name, (level, rise) in COVERAGE_TRENDS.items()
     }
     coverage["mcv2"] = coverage["mcv2"] * (YEARS >= MCV2_INTRODUCED)
     return Truth(

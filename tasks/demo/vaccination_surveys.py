@@ -1,4 +1,4 @@
-"""The demo's two surveys of children's vaccines: a MICS, and a cluster survey with a layout of its own."""
+"""The demo's surveys of children's vaccines: a MICS, a cluster survey in its own layout, and a report by district."""
 
 from pathlib import Path
 
@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from .files import DemoFile, write_csv, write_spss
-from .geography import COUNTRY, REGIONS
+from .geography import COUNTRY, DISTRICTS, REGIONS
 from .households import draw_clusters
-from .truth import Truth, at
+from .truth import AREAS, Truth, at, with_totals
 
 MICS_YEAR, CLUSTER_SURVEY_YEAR = 2019, 2021
 CHILDREN_PER_CLUSTER = 8
+DISTRICT_SURVEY_YEAR, CHILDREN_PER_DISTRICT = 2025, 200
 VACCINES = ("bcg", "dtp1", "dtp3", "mcv1")
 YES, NO = 1, 2
 
@@ -24,7 +25,32 @@ def write_vaccination_surveys(truth: Truth, folder: Path, rng: np.random.Generat
         DemoFile(
             write_csv(own, folder / "coverage-survey-2021.csv"), "household", COUNTRY, CLUSTER_SURVEY_YEAR
         ),
+        DemoFile(
+            write_csv(_district_report(truth, rng), folder / "district-survey-2025.csv"), "survey_results"
+        ),
     ]
+
+
+def _district_report(truth: Truth, rng: np.random.Generator) -> pd.DataFrame:
+    """A simple random sample in each district, weighted up to the regions and the nation."""
+    cohort = at(DISTRICT_SURVEY_YEAR - 1)
+    draw = rng.random((len(DISTRICTS), CHILDREN_PER_DISTRICT))
+    infants = truth.surviving_infants[:, cohort]
+    figures = []
+    for vaccine in VACCINES:
+        share = (draw < truth.coverage[vaccine][:, cohort, None]).mean(axis=1)
+        variance = share * (1 - share) / CHILDREN_PER_DISTRICT
+        columns = {
+            "estimate": with_totals(infants * share) / with_totals(infants),
+            "se": np.sqrt(with_totals(infants**2 * variance)) / with_totals(infants),
+            "n": with_totals(np.full(len(DISTRICTS), CHILDREN_PER_DISTRICT)),
+        }
+        figures.append(pd.DataFrame({"area": AREAS, "indicator": vaccine, **columns}))
+    return (
+        pd.concat(figures)
+        .round(4)
+        .assign(country=COUNTRY, year=DISTRICT_SURVEY_YEAR, source="District survey")
+    )
 
 
 def _children(truth: Truth, year: int, rng: np.random.Generator) -> pd.DataFrame:

@@ -5,10 +5,11 @@ from healthcov.tasks.demo import faults, write_demo
 from healthcov.tasks.demo.care import true_effective_coverage
 from healthcov.tasks.demo.family_planning import true_mcpr
 from healthcov.tasks.demo.hmis import REVISED_INDICATOR
-from healthcov.tasks.demo.truth import make_truth
+from healthcov.tasks.demo.truth import UNDERSERVED_DISTRICTS, make_truth
 
 KINDS = """areas programme census births rates hmis cells csection fp_services emu wpp jrf dhs mics household
-    facility dhis2 countdown fp_surveys fp_population fp_priors fp_supply_shares vaccine_introductions"""
+    facility dhis2 countdown fp_surveys fp_population fp_priors fp_supply_shares vaccine_introductions
+    survey_results"""
 
 
 @pytest.fixture(scope="module")
@@ -85,6 +86,36 @@ def test_coverage_is_near_the_truth_even_where_faults_were_planted(beside_truth)
             (rows["area"] == fault.area) & (rows["year"] == fault.year) & (rows["subject"] == fault.subject)
         )
         assert error[is_faulty].item() < 0.05
+
+
+def lowest_districts(rows):
+    return set(rows.nsmallest(len(UNDERSERVED_DISTRICTS), "estimate")["area"])
+
+
+@pytest.mark.parametrize("table", ["best_coverage"])
+@pytest.mark.parametrize("indicator", ["dtp1", "dtp3", "mcv1", "anc4"])
+def test_the_underserved_districts_come_out_lowest(demo_release, truth, table, indicator):
+    rows = demo_release.query(
+        f"from {table} where area_level = 2 and year = 2025 and indicator = ?", [indicator]
+    )
+
+    assert lowest_districts(rows) == set(UNDERSERVED_DISTRICTS)
+    for row in rows[rows["area"].isin(UNDERSERVED_DISTRICTS)].itertuples():
+        assert row.estimate == pytest.approx(truth.true_coverage(row.area, indicator, 2025), abs=0.08)
+
+
+def test_the_surveys_see_them_too(demo_release):
+    rows = demo_release.query("from survey_evidence where area_level = 2 and indicator = 'dtp3'")
+
+    assert lowest_districts(rows) == set(UNDERSERVED_DISTRICTS)
+
+
+def test_their_targets_are_not_cut(beside_truth):
+    rows = beside_truth("select *, target as subject from best_targets where year between 2020 and 2027")
+    rows = rows[rows["area"].isin(UNDERSERVED_DISTRICTS)]
+
+    assert len(rows) == 3 * 8 * 2
+    assert (rows["value"] / rows["truth"]).min() > 0.9
 
 
 def test_the_dhis2_extract_revises_the_last_months(demo_release):
