@@ -92,7 +92,7 @@ def lowest_districts(rows):
     return set(rows.nsmallest(len(UNDERSERVED_DISTRICTS), "estimate")["area"])
 
 
-@pytest.mark.parametrize("table", ["best_coverage"])
+@pytest.mark.parametrize("table", ["best_coverage", "coverage_estimates"])
 @pytest.mark.parametrize("indicator", ["dtp1", "dtp3", "mcv1", "anc4"])
 def test_the_underserved_districts_come_out_lowest(demo_release, truth, table, indicator):
     rows = demo_release.query(
@@ -101,7 +101,7 @@ def test_the_underserved_districts_come_out_lowest(demo_release, truth, table, i
 
     assert lowest_districts(rows) == set(UNDERSERVED_DISTRICTS)
     for row in rows[rows["area"].isin(UNDERSERVED_DISTRICTS)].itertuples():
-        assert row.estimate == pytest.approx(truth.true_coverage(row.area, indicator, 2025), abs=0.08)
+        assert row.ci_low < truth.true_coverage(row.area, indicator, 2025) < row.ci_high
 
 
 def test_the_surveys_see_them_too(demo_release):
