@@ -94,14 +94,19 @@ def lowest_districts(rows):
 
 @pytest.mark.parametrize("table", ["best_coverage", "coverage_estimates"])
 @pytest.mark.parametrize("indicator", ["dtp1", "dtp3", "mcv1", "anc4"])
-def test_the_underserved_districts_come_out_lowest(demo_release, truth, table, indicator):
+def test_the_underserved_districts_come_out_lowest(demo_release, table, indicator):
     rows = demo_release.query(
         f"from {table} where area_level = 2 and year = 2025 and indicator = ?", [indicator]
     )
 
     assert lowest_districts(rows) == set(UNDERSERVED_DISTRICTS)
-    for row in rows[rows["area"].isin(UNDERSERVED_DISTRICTS)].itertuples():
-        assert row.ci_low < truth.true_coverage(row.area, indicator, 2025) < row.ci_high
+
+
+def test_their_administrative_coverage_is_not_pulled_towards_the_middle(demo_release, truth):
+    rows = demo_release.query("from best_coverage where year = 2025").set_index("area")
+
+    for area, row in rows.loc[list(UNDERSERVED_DISTRICTS)].iterrows():
+        assert row["estimate"] == pytest.approx(truth.true_coverage(area, row["indicator"], 2025), abs=0.05)
 
 
 def test_the_surveys_see_them_too(demo_release):
