@@ -68,6 +68,7 @@ def _explain_parameter(row: Row) -> Explanation:
         )
     measured = [code for code, (setting, _) in SERVICES.items() if setting == name] or [name]
     measured += {"nmr": ["imr"], "pnmr": ["imr", "nmr"]}.get(name, [])
+    or_imr = ", or else its part of the IMR there" if "imr" in measured else ""
     if row["origin"] == "wpp":
         rate = Evidence(WPP, {"year": row["year"], "series": ["imr", "imr_period"], "age_group": "all"})
         return Explanation(
@@ -75,9 +76,13 @@ def _explain_parameter(row: Row) -> Explanation:
         )
     if row["origin"] == "rates":
         where = {"area_id": row["area_id"], "rate": measured}
-        return Explanation(f"{name} of the nearest year in `rates`, over 1,000", [Evidence(RATES, where)])
+        return Explanation(
+            f"{name} of the nearest year in `rates`{or_imr}, over 1,000", [Evidence(RATES, where)]
+        )
     year = int(row["survey_id"][4:8])
-    return Explanation(f"{name} in the nearest survey", survey_evidence(row["area_id"], year, measured))
+    return Explanation(
+        f"{name} in the nearest survey{or_imr}", survey_evidence(row["area_id"], year, measured)
+    )
 
 
 def survey_evidence(area_id: str, year: int, indicators: list[str]) -> list[Evidence]:
