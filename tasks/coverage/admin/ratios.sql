@@ -53,17 +53,33 @@ chosen as (
     join ranked using (country, family, indicator, method)
     group by all
 ),
+-- An HMIS population that jumps was rebased, mistyped or given to the wrong area. Its usual share of the nation's
+-- births is one series, and no single year can move it.
+steadied as (
+    select
+        country, area_id, year, method,
+        median(births / guide_births) over (partition by country, area_id) * guide_births / births as steadying
+    from methods
+    semi join hmis_breaks using (country, area_id)
+    join (
+        select country, year, value as guide_births
+        from guide_targets
+        where area_id = country and target = 'births' and is_preferred and method <> 'reported'
+    ) using (country, year)
+    where method = 'hmis' and births > 0
+),
 from_counts as (
     select
         sound.country, sound.area_id, sound.year, indicator, months,
         if(is_part, null, count) as count,
-        if(is_part, own_ratio, count / independent) as ratio,
+        if(is_part, own_ratio, count / independent / coalesce(steadying, 1)) as ratio,
         concat(
             if(from_hmis, 'hmis', 'programme'), ' / ', if(is_part, 'reported', coalesce(method, 'none')),
-            if(method = 'hmis', ' since ' || breaks.year, '')
+            case when steadying is not null then ' steadied' when method = 'hmis' then ' since ' || breaks.year end
         ) as basis
     from sound
     left join chosen using (country, area_id, year, indicator)
+    left join steadied using (country, area_id, year, method)
     asof left join hmis_breaks as breaks
         on breaks.country = sound.country and breaks.area_id = sound.area_id and sound.year >= breaks.year
     where not sound.is_part or own_ratio is not null

@@ -221,6 +221,24 @@ def test_ratios_owe_nothing_to_services(districts):
     assert pd.isna(without["ratio"]) and without["count"] == 950
 
 
+@pytest.mark.parametrize("has_national_births", [True, False])
+def test_a_wrong_year_of_the_hmis_population_is_steadied_or_marked(settle, has_national_births):
+    births = {2019: 2000, 2020: 6000, 2021: 2000}
+    tables = settle(
+        areas=AREAS[:2],
+        hmis_areas=[{"area_id": "A"}],
+        service_counts=[count("bcg", 1800, "A", year=year, period=str(year)) for year in births],
+        hmis_population=[
+            {"area_id": "A", "year": year, "live_births": value} for year, value in births.items()
+        ],
+        guide_targets=targets(births) * has_national_births,
+    )
+
+    rows = ratios(tables, "A", by="year")
+    assert rows["ratio"].tolist() == pytest.approx([0.9, 0.9 if has_national_births else 0.3, 0.9])
+    assert rows["basis"].nunique() == (1 if has_national_births else 3)
+
+
 def test_ratios_take_sound_counts_for_a_year_or_else_reported_coverage(national):
     counts = [count("bcg", 2000, months=3), count("anc1", 9000, is_suspect=True)]
     rows = ratios(
