@@ -9,14 +9,15 @@ from ...warehouse.releases import Release
 
 # For each table: what names a figure, the column that holds it, and which rows are the headline ones.
 HEADLINES = {
-    "target_population": ("target", "value", "true"),
-    "admin_coverage": ("indicator", "estimate", "true"),
+    "target_population": ("target", "value", "is_preferred"),
+    "admin_coverage": ("indicator", "estimate", "is_preferred"),
+    "coverage_estimates": ("indicator", "estimate", "true"),
     "effective_coverage": (
         "indicator || ' ' || measure",
         "estimate",
-        "subgroup = 'all' and facility_type = 'all'",
+        "is_preferred and subgroup = 'all' and facility_type = 'all'",
     ),
-    "family_planning": ("indicator || ' ' || women", "estimate", "true"),
+    "family_planning": ("indicator || ' ' || women", "estimate", "is_preferred"),
 }
 
 
@@ -43,7 +44,7 @@ def changes_since(before: Sequence[tuple[Release, list[str]]]) -> str:
                 continue
             figures = f"""
                 select country, area_id, year, {subject} as subject, {value} as figure from {{}}
-                where is_preferred and area_level <= 1 and country in ({literals(countries)}) and {rows}"""
+                where area_level <= 1 and country in ({literals(countries)}) and {rows}"""
             queries.append(
                 f"""
                 select country, area_id, year, {literal(table)}, subject, {literal(earlier.name)}, old.figure,

@@ -14,7 +14,8 @@ from .wording import Words
 # Each column's style and width, where it is not text of the usual width.
 STYLES = {
     **dict.fromkeys(("year", "area_level"), ("year", 8)),
-    **dict.fromkeys(("value", "ci_low", "ci_high", "numerator", "denominator", "zero_dose"), ("count", 14)),
+    **dict.fromkeys(("value", "ci_low", "ci_high", "numerator", "denominator"), ("count", 14)),
+    **dict.fromkeys(("zero_dose", "unreached"), ("count", 14)),
     **dict.fromkeys(("n", "months", "row_count"), ("count", 10)),
     **dict.fromkeys(("estimate", "share_low", "share_high", "csection_rate"), ("share", 12)),
     **dict.fromkeys(("message", "description"), ("prose", 100)),
@@ -35,6 +36,7 @@ SHARE = "estimate, ci_low as share_low, ci_high as share_high"
 # Sheet: its table, its rows, and its columns after the place and year.
 FIGURES = {
     "targets": ("best_targets", "true", "target, value, ci_low, ci_high, method"),
+    "estimates": ("coverage_estimates", "true", f"indicator, {SHARE}, unreached, status"),
     "coverage": (
         "best_coverage",
         "true",

@@ -14,7 +14,6 @@ from .indicators import Floats
 from .model import Fit
 from .posterior import SOURCES, chance_under, reach
 
-
 _NARROWEST = 1e-9
 
 

@@ -11,7 +11,6 @@ INK, MUTED, GRID, NO_DATA = "#1c2733", "#566370", "#dde3e8", "#a8a8a8"
 # Ordered by lightness, which every reader sees.
 BLUES = ("#eff6fb", "#bdd9ec", "#74b0d6", "#2f7fb8", "#0b4a80")
 WARM_TO_COOL = ("#7f2f00", "#d55e00", "#f3b778", "#dcebf5", "#74b0d6")
-IMPOSSIBLE = "#35236b"
 
 _OUTLINES = {
     "circle": "m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0",

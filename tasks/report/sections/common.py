@@ -73,12 +73,11 @@ def classes_of(
     colours: Sequence[str],
     label: Callable[[float], str],
     words: Words,
-    last: str = "chart.over",
 ) -> Classes:
     labels = [
         words("chart.under", figure=label(breaks[0])),
         *(words("chart.between", low=label(low), high=label(high)) for low, high in pairwise(breaks)),
-        words(last, figure=label(breaks[-1])),
+        words("chart.over", figure=label(breaks[-1])),
     ]
     return Classes(breaks, colours, labels, words("chart.no_data"))
 

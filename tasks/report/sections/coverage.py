@@ -1,4 +1,4 @@
-"""Administrative coverage by area and by denominator."""
+"""The section on coverage: the estimates, then administrative coverage by area and by denominator."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -20,22 +20,22 @@ from .common import (
     share_row,
     side_by_side,
 )
+from .estimates import estimates_by_area, estimates_over_time
 
 TREND_INDICATORS = ("anc4", "dtp3")
 
 
 def coverage_by_area(country: Country) -> list[Block]:
-    return [
-        figure for figure in (_areas(country), _by_denominator(country), _routine_trend(country)) if figure
-    ]
+    parts = (estimates_by_area, estimates_over_time, _areas, _by_denominator, _routine_trend)
+    return [figure for part in parts if (figure := part(country))]
 
 
-def covered_indicator(country: Country, where: str) -> str | None:
+def _covered_indicator(country: Country, where: str) -> str | None:
     found = country.select("indicator", "best_coverage", f"estimate is not null and {where}", "group by all")
     return main_indicator(country, (row.indicator for row in found))
 
 
-def coverage_of_areas(country: Country, level: int, indicator: str) -> tuple[Rows, int | None]:
+def _coverage_of_areas(country: Country, level: int, indicator: str) -> tuple[Rows, int | None]:
     where = matching(area_level=level, indicator=indicator)
     year = latest_coverage_year(country, where)
     rows = country.select(
@@ -48,11 +48,11 @@ def coverage_of_areas(country: Country, level: int, indicator: str) -> tuple[Row
 
 
 def _areas(country: Country) -> Figure | None:
-    words, indicator = country.words, covered_indicator(country, "area_level > 0")
+    words, indicator = country.words, _covered_indicator(country, "area_level > 0")
     level = indicator and country.level_to_show("best_coverage", matching(indicator=indicator))
     if not indicator or not level:
         return None
-    rows, year = coverage_of_areas(country, level, indicator)
+    rows, year = _coverage_of_areas(country, level, indicator)
     shown, left_off = country.first_areas(rows, "note.lowest_areas")
     if not shown:
         return None
@@ -72,7 +72,7 @@ def coverage_note(rows: Sequence[Any], words: Words) -> str:
 
 
 def _by_denominator(country: Country) -> Figure | None:
-    words, indicator = country.words, covered_indicator(country, "area_level = 0")
+    words, indicator = country.words, _covered_indicator(country, "area_level = 0")
     if indicator is None:
         return None
     where = matching(area_level=0, indicator=indicator)

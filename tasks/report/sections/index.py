@@ -9,7 +9,6 @@ from ..blocks import Block, Items, Listing, Marked
 from ..country import Country
 from ..findings import FINDING_COLUMNS, weight_sql
 from ..wording import NO_FIGURE, Words
-from .common import WHOLE_YEAR
 from .flags import finding_item
 from .summary import CHANGE_COLUMNS, MOST_CHANGES, change_order, changes_block
 
@@ -63,16 +62,16 @@ def _table(countries: Sequence[Country], title: str) -> Listing:
     rows = edition.reader.query(
         f"""
         select country, births.value as births, births.ci_low, births.ci_high, infants.value as infants,
-          coverage.estimate, coverage.year, coalesce(flags, 0) as flags
+          coverage.estimate, coverage.ci_low as share_low, coverage.ci_high as share_high,
+          coalesce(flags, 0) as flags
         from (from areas where area_level = 0)
         left join (from best_targets where year = {year} and target = 'births') births
           using (country, area_id)
         left join (from best_targets where year = {year} and target = 'surviving_infants') infants
           using (country, area_id)
         left join (
-          from best_coverage
-          where area_level = 0 and indicator = {literal(indicator)} and estimate is not null and {WHOLE_YEAR}
-          qualify year = max(year) over (partition by country)
+          from coverage_estimates
+          where area_level = 0 and indicator = {literal(indicator)} and year = {edition.year}
         ) coverage using (country, area_id)
         left join (select country, count(*) as flags from checks where status = 'flag' group by all)
           using (country)
@@ -88,7 +87,7 @@ def _table(countries: Sequence[Country], title: str) -> Listing:
         f"{words('target.births')}, {year}",
         words("column.interval"),
         f"{words('target.surviving_infants')}, {year}",
-        words("index.coverage", indicator=words.label("indicator", indicator)),
+        words("index.coverage", indicator=words.label("indicator", indicator), year=edition.year),
         words("column.flags"),
     ]
     return Listing(title, headers, "tnnnnn", cells, rows.sql, words("index.note"))
@@ -100,6 +99,8 @@ def _cells(country: Country, row: Any, words: Words) -> list[str | Marked]:
         words.number(row.births),
         words.count_range(row.ci_low, row.ci_high),
         words.number(row.infants),
-        NO_FIGURE if row.estimate is None else f"{words.share(row.estimate)} ({row.year})",
+        NO_FIGURE
+        if row.estimate is None
+        else f"{words.share(row.estimate)} ({words.share_range(row.share_low, row.share_high)})",
         words.number(row.flags),
     ]

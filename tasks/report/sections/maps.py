@@ -4,18 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ....schemas.sql import literal
 from ..blocks import Block, Figure
 from ..charts import BaseMap, Classes, base_map, choropleth
 from ..charts.canvas import round_ticks
-from ..charts.palette import BLUES, IMPOSSIBLE, WARM_TO_COOL
+from ..charts.palette import BLUES, WARM_TO_COOL
 from ..country import Country, sentences
 from ..queries import Rows, matching
-from .common import classes_of, latest_coverage_year, planning_year
-from .coverage import coverage_of_areas, covered_indicator
+from .common import classes_of, planning_year
+from .estimates import estimated_indicator, estimates_of_areas, evidence_year
 
-# The last break is just past 100%, which is itself possible.
-COVERAGE_BREAKS = (0.5, 0.7, 0.8, 0.9, 1.0005)
+COVERAGE_BREAKS = (0.5, 0.7, 0.8, 0.9)
 SCORE_BREAKS = (60, 70, 80, 90)
 
 
@@ -43,35 +41,28 @@ class Atlas:
     base: BaseMap
 
     def coverage(self) -> Figure | None:
-        words, indicator = self.country.words, covered_indicator(self.country, f"area_level = {self.level}")
+        words, indicator = self.country.words, estimated_indicator(self.country, f"area_level = {self.level}")
         if indicator is None:
             return None
-        rows, year = coverage_of_areas(self.country, self.level, indicator)
-        colours = (*WARM_TO_COOL, IMPOSSIBLE)
+        year = evidence_year(self.country)
         return self._map(
             words("maps.coverage", indicator=words.label("indicator", indicator), year=year),
-            rows,
+            estimates_of_areas(self.country, self.level, indicator, year),
             lambda row: f"{words.share(row.estimate)} ({words.share_range(row.ci_low, row.ci_high)})",
-            classes_of(
-                COVERAGE_BREAKS, colours, lambda share: words.number(100 * share), words, "chart.above"
-            ),
-            words("unit.target_pct"),
-            sentences(
-                words("maps.note"), words("note.over_100") if any(r.estimate > 1 for r in rows) else ""
-            ),
+            classes_of(COVERAGE_BREAKS, WARM_TO_COOL, lambda share: words.number(100 * share), words),
+            words("unit.need_pct"),
+            words("maps.note"),
         )
 
     def zero_dose(self) -> Figure | None:
-        words, where = self.country.words, matching(area_level=self.level, indicator="dtp1")
-        year = latest_coverage_year(self.country, where)
+        words, year = self.country.words, evidence_year(self.country)
         rows = self.country.select(
-            "area_id, area, zero_dose as estimate, unreached_low as ci_low, unreached_high as ci_high",
-            "best_coverage",
-            f"{where} and year = {literal(year)} and zero_dose is not null",
+            "area_id, area, unreached as estimate, unreached_low as ci_low, unreached_high as ci_high",
+            "coverage_estimates",
+            f"{matching(area_level=self.level, indicator='dtp1', year=year)} and unreached is not null",
             "order by area_id",
         )
-        title = words("maps.zero_dose", year=year)
-        return self._counts(title, rows, words("unit.children"), words("maps.zero_dose_note"))
+        return self._counts(words("maps.zero_dose", year=year), rows, words("unit.children"))
 
     def births(self) -> Figure | None:
         words, year = self.country.words, planning_year(self.country, self.level)
@@ -103,7 +94,7 @@ class Atlas:
             words("maps.score_note"),
         )
 
-    def _counts(self, title: str, rows: Rows, unit: str, note: str = "") -> Figure | None:
+    def _counts(self, title: str, rows: Rows, unit: str) -> Figure | None:
         """The breaks span the bulk of the values, so that one city does not leave the rest in one colour."""
         if not rows:
             return None
@@ -115,7 +106,7 @@ class Atlas:
             lambda row: f"{words.number(row.estimate)} ({words.count_range(row.ci_low, row.ci_high)})",
             classes_of(breaks, BLUES[: len(breaks)] + BLUES[-1:], words.tick, words),
             unit,
-            sentences(words("maps.note"), note),
+            words("maps.note"),
         )
 
     def _map(

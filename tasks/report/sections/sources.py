@@ -4,7 +4,7 @@ from ..blocks import Block, Item, Items, Listing, Marked
 from ..country import Edition
 
 MOST_SOURCES = 60
-METHODS = ("targets", "routine", "surveys", "effective", "csection", "planning")
+METHODS = ("targets", "routine", "estimates", "surveys", "effective", "csection", "planning")
 
 
 def sources_and_methods(edition: Edition) -> list[Block]:

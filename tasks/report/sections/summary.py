@@ -13,6 +13,7 @@ from ..wording import Words
 from .common import DOT, MAIN_INDICATORS, MAIN_TARGETS, estimate_of, latest_coverage_year, planning_year
 from .coverage import coverage_note
 from .effective_coverage import headline_results
+from .estimates import national_estimates
 from .flags import finding_item, worst_flag_of_each_check
 
 HEADLINE_TARGETS = (*MAIN_TARGETS, "pregnancies")
@@ -75,11 +76,13 @@ def _targets(country: Country) -> Block:
 
 
 def _coverage(country: Country) -> list[Block]:
-    blocks: list[Block] = [block for block in (_admin_coverage(country), _other_results(country)) if block]
+    routine = national_estimates(country) or _admin_coverage(country)
+    blocks: list[Block] = [block for block in (routine, _other_results(country)) if block]
     return blocks or [Notice(country.words("needs.coverage"), country.words("contents.coverage"))]
 
 
 def _admin_coverage(country: Country) -> Figure | None:
+    """For counts that give no estimate: unsound ones, or those of indicators that the model does not know."""
     words, year = country.words, latest_coverage_year(country, "area_level = 0")
     if year is None:
         return None
