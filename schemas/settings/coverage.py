@@ -86,7 +86,7 @@ class CoverageSettings(Section):
 
     usual_level: dict[str, float] = _by_leader("usual_level", "A nation's coverage in `usual_year`")
     usual_year: int = Field(default=2010, description="The year of `usual_level`.")
-    level_sd: float = _sd(0.55, "Nations about the usual level.")
+    level_sd: float = _sd(0.7, "Nations about the usual level.")
     drift: dict[str, float] = _by_leader("drift", "The usual rise in a year")
     drift_spread: float = _sd(0.5, "Nations about the usual rise, as a part of it.")
     step_sd: dict[str, Positive] = _by_leader("step_sd", "A nation's change in a year")
@@ -116,8 +116,8 @@ class CoverageSettings(Section):
     bias_sd: float = _sd(0.18, "The bias that all of a nation's counts share.")
     area_bias_sd: float = _sd(0.15, "An area's own, where too few areas show how far they scatter.")
     least_area_bias_sd: float = _sd(0.06, "The least that it is taken to be, where they do.")
-    service_bias_sd: float = _sd(0.08, "The bias of one service's count; half of it at a leader's contact.")
-    surveyed_bias_sd: float = _sd(0.3, "A further, fixed bias in an area that has a survey near its counts.")
+    service_bias_sd: float = _sd(0.1, "The bias of one service's count; half of it at a leader's contact.")
+    surveyed_bias_sd: float = _sd(0.6, "A further, fixed bias in an area that has a survey near its counts.")
     bias_persistence: float = _correlation(0.92, "Correlation of a bias with last year's.")
     break_correlation: float = _correlation(
         0.5, "What is left of it across a change of source or denominator."

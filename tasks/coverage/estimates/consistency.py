@@ -12,6 +12,7 @@ from .indicators import Booleans, Floats
 Doses = list[tuple[int, int]]
 
 _HALVINGS = 42
+_FURTHEST_PROBIT = 7.0
 _HIGH_COVERAGE = float(ndtri(0.9))
 # In probits, for an area of average uncertainty.
 _FURTHEST_SHIFT = 256.0
@@ -45,7 +46,7 @@ def raised(values: Floats, doses: Doses) -> Floats:
 
 def _floors(mean: Floats, doses: Doses, settled: int) -> Floats:
     """The nearest later dose that is settled."""
-    floor = np.full_like(mean, -np.inf)
+    floor = np.full_like(mean, -_FURTHEST_PROBIT)
     for later, earlier in reversed(doses):
         floor[..., earlier, :] = (mean if later < settled else floor)[..., later, :]
     return floor
@@ -65,7 +66,7 @@ def averaged_to(
     Areas move in proportion to their coverage and their variance: the least known move most, and a badly served
     one is not lifted to make up the total.
     """
-    mean, floor, ceiling = mean.copy(), _floors(mean, doses, settled), np.full_like(mean, np.inf)
+    mean, floor, ceiling = mean.copy(), _floors(mean, doses, settled), np.full_like(mean, _FURTHEST_PROBIT)
     applies = applies & shares.any(axis=0)
     applies[:settled] = False
     depth = np.zeros(len(parent), dtype=int)

@@ -64,6 +64,18 @@ def counts_of_level(
     }
 
 
+def shortfall_of_nation(country: Country) -> Floats:
+    """By indicator: the nation's ratio over its median area's, where badly served areas put it lower; else 1."""
+    has_ratios = ~np.isnan(country.ratio).all(axis=(1, 2))
+    areas = np.flatnonzero(has_ratios & (country.level == np.bincount(country.level, has_ratios).argmax()))
+    if len(areas) < _FEWEST_AREAS:
+        return np.ones(len(country.indicators.codes))
+    ratio, count = country.ratio[areas], country.count[areas]
+    size = np.nansum(count / ratio, axis=0)
+    mean = np.nansum(count * (ratio > 0), axis=0) / np.where(size > 0, size, np.nan)
+    return np.fmin(median((mean / median(ratio)).T), 1)
+
+
 def _doubt(country: Country, national_mean: Floats) -> Floats:
     """A count that misses the nation's coverage by much more than the others do will miss areas' unevenly."""
     misses = median((np.log(country.ratio[0]) - log_ndtr(national_mean)).T)

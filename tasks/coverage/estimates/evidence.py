@@ -15,7 +15,7 @@ from .indicators import Booleans, Floats, Indicators, Integers, leader_of, relat
 Columns = Mapping[str, np.ndarray[Any, Any]]
 
 # A count of 0 is evidence too, and has no logarithm.
-_IN_PLACE_OF_ZERO = {"count": 1.0, "ratio": 0.005}
+_LEAST = {"count": 1.0, "ratio": 0.005}
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ def each_country(tables: Tables, current_year: int, settings: CoverageSettings) 
     surveys, counts = (rows[rows["indicator"].isin(modelled)] for rows in (tables.surveys, tables.counts))
     surveys = surveys.assign(year=surveys["reference_year"], source=surveys["source"].fillna(""))
     counts = counts.dropna(subset=["count", "ratio"], how="all")
-    counts = counts.replace({name: {0: least} for name, least in _IN_PLACE_OF_ZERO.items()})
+    counts = counts.assign(**{name: counts[name].clip(lower=least) for name, least in _LEAST.items()})
     areas = tables.areas.sort_values(["area_level", "area_id"])
     split = [_by_country(rows) for rows in (areas, surveys, counts, tables.targets, tables.boundaries)]
     for code in sorted({*surveys["country"].unique(), *counts["country"].unique()}):

@@ -18,8 +18,9 @@ from .posterior import SOURCES, Belief, Posterior, joined, mixture
 from .priors import Prior
 from .updating import updated
 
-# Above this coverage, or the one expected, the probit of what counts imply goes on as a straight line.
-_KNEE = float(ndtri(0.9))
+# Above the coverage expected, kept within these, the probit of what counts imply goes on as a straight line.
+_KNEES = ndtri([0.9, 0.999])
+_LOWEST_LOG = np.log(1e-6)
 _COUNTS, _RELATED, _PRIOR = map(SOURCES.index, ("counts", "related", "prior"))
 
 
@@ -121,8 +122,8 @@ def _departure(
     fading part of the nearest one's.
     """
     is_counted = ~np.isnan(implied)
-    knee = np.fmax(expected, _KNEE)
-    within = np.fmin(implied, log_ndtr(knee))
+    knee = np.clip(expected, *_KNEES)
+    within = np.fmin(implied, log_ndtr(knee)).clip(min=_LOWEST_LOG)
     probit = ndtri(np.exp(within))
     slope = slope_of_log(np.fmin(probit, knee))
     found = np.nan_to_num(np.fmin(probit, knee) + (implied - within) / slope - expected)

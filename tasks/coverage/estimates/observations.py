@@ -113,7 +113,7 @@ def likelihood(
             ),
             shared(indicator, own_sd, lasting),
             shared(seen.year, noise_sd),
-            shared(np.zeros_like(indicator), level_sd, (1 + are_same(indicator)) / 2),
+            shared(np.zeros_like(indicator), level_sd),
         ],
     )
 

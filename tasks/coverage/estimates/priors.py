@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from ....schemas.settings.coverage import CoverageSettings
+from .counts import shortfall_of_nation
 from .evidence import Country
 from .indicators import Floats
 from .observations import NEIGHBOURS, Observations
@@ -73,6 +75,8 @@ def prior_of_nation(country: Country, width: float, settings: CoverageSettings) 
     """A level in the usual year, and a random walk with drift to either side, in steps `width` times the usual."""
     indicators, since = country.indicators, country.years - settings.usual_year
     mean = indicators.constant("usual_level")[:, None] + indicators.constant("drift")[:, None] * since
+    # What is usual is of the typical area. Otherwise the worst served would be lifted to make up the nation's level.
+    mean = ndtri(ndtr(mean) * shortfall_of_nation(country)[:, None])
     level = indicators.covariance(np.full(len(mean), settings.level_sd))
     steps = indicators.covariance(width * indicators.constant("step_sd"))
     walked_together = np.minimum(np.abs(since[:, None]), np.abs(since)) * (since[:, None] * since > 0)
@@ -88,12 +92,12 @@ def prior_of_nation(country: Country, width: float, settings: CoverageSettings) 
 def prior_of_area(
     country: Country, area: int, parent: Belief, width: float, settings: CoverageSettings
 ) -> Prior:
-    """The parent's estimate and a gap that fades, `width` times as wide as usual."""
+    """The parent's estimate and a gap that fades, `width` times as wide as usual but with the usual steps."""
     indicators = country.indicators
     gap_sd = (
         width * indicators.constant("gap_sd") * (settings.lower_gap_ratio if country.level[area] > 1 else 1)
     )
     among = np.pad(indicators.covariance(gap_sd), (0, 1))
     among[-1] = among[:, -1] = width * np.append(gap_sd * np.sqrt(settings.service_correlation), width)
-    over = settings.gap_persistence ** np.abs(country.years[:, None] - country.years)
+    over = settings.gap_persistence ** (np.abs(country.years[:, None] - country.years) / width**2)
     return Prior(parent.mean, [(among, over)], parent)

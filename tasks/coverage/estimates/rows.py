@@ -37,39 +37,37 @@ def columns_of(fit: Fit, groups: Mapping[str, str], settings: CoverageSettings) 
         return np.array([getattr(posterior.moments, name) for posterior in posteriors])
 
     mean, variance, doses = stacked("mean"), stacked("variance"), country.indicators.earlier_doses()
-    expected = capped(np.array([posterior.moments.expected() for posterior in posteriors]), doses)
-    low = raised(np.fmin(mean - [posterior.below for posterior in posteriors], expected), doses)
-    high = capped(np.fmax(mean + [posterior.above for posterior in posteriors], expected), doses)
+    expected = np.array([posterior.moments.expected() for posterior in posteriors])
+    estimate = capped(ndtr(expected), doses)
+    low = raised(np.fmin(ndtr(mean - [posterior.below for posterior in posteriors]), estimate), doses)
+    high = capped(np.fmax(ndtr(mean + [posterior.above for posterior in posteriors]), estimate), doses)
     is_published = fit.is_published[areas]
     has_year_before = np.pad(is_published, ((0, 0), (0, 0), (1, 0)))[..., :-1]
     change, change_low, change_high = np.where(
         has_year_before, _change(expected, variance, stacked("lag_covariance"), settings), np.nan
     )[:, is_published]
     area, indicator, year = np.nonzero(is_published)
-    expected, low, high = expected[is_published], low[is_published], high[is_published]
-    median = np.clip(mean[is_published], low + _NARROWEST, high - _NARROWEST)
+    estimate, low, high = estimate[is_published], low[is_published], high[is_published]
     target = country.target[areas][is_published]
     goal = np.array([settings.goals.get(code, settings.goal) for code in country.indicators.codes])[indicator]
-    to_goal = ndtri(goal) - median
-    scale = np.where(to_goal < 0, median - low, high - median) / reach(settings.interval_df)
     by_survey = np.pad(stacked("survey_weights")[is_published], ((0, 0), (1, 0)))
     return {
         "country": np.full(len(year), country.code, dtype=object),
         "area_id": np.array(country.area_ids, dtype=object)[areas][area],
         "year": country.years[year],
         "indicator": np.array(country.indicators.codes, dtype=object)[indicator],
-        "estimate": ndtr(expected),
-        "ci_low": ndtr(low),
-        "ci_high": ndtr(high),
+        "estimate": estimate,
+        "ci_low": low,
+        "ci_high": high,
         "target": np.array([groups.get(code) for code in country.indicators.codes], dtype=object)[indicator],
-        "unreached": target * ndtr(-expected),
-        "unreached_low": target * ndtr(-high),
-        "unreached_high": target * ndtr(-low),
+        "unreached": target * (1 - estimate),
+        "unreached_low": target * (1 - high),
+        "unreached_high": target * (1 - low),
         "change": change,
         "change_low": change_low,
         "change_high": change_high,
         "goal": goal,
-        "chance_below_goal": chance_under(to_goal / scale, settings.interval_df),
+        "chance_below_goal": _chance_below(goal, mean[is_published], low, high, settings.interval_df),
         "status": _status(fit, settings)[areas][is_published],
         "is_nation": np.array(areas)[area] == 0,
         "main_survey": np.array([None, *country.survey_ids], dtype=object)[by_survey.argmax(axis=-1)],
@@ -79,6 +77,15 @@ def columns_of(fit: Fit, groups: Mapping[str, str], settings: CoverageSettings) 
             for name, part in zip(SOURCES, stacked("weights")[is_published].T, strict=True)
         },
     }
+
+
+def _chance_below(goal: Floats, centre: Floats, low: Floats, high: Floats, df: float) -> Floats:
+    """By the t distribution that has the published limits on each side of the probit `centre`."""
+    low, high = ndtri(np.clip([low, high], _NARROWEST, 1 - _NARROWEST))
+    centre = np.clip(centre, low, high)
+    to_goal = ndtri(goal) - centre
+    to_limit = np.fmax(np.where(to_goal < 0, centre - low, high - centre), _NARROWEST)
+    return chance_under(reach(df) * to_goal / to_limit, df)
 
 
 def _change(mean: Floats, variance: Floats, lag_covariance: Floats, settings: CoverageSettings) -> Floats:

@@ -94,13 +94,12 @@ def _table(countries: Sequence[Country], title: str) -> Listing:
 
 
 def _cells(country: Country, row: Any, words: Words) -> list[str | Marked]:
+    limits = words.share_range(row.share_low, row.share_high)
     return [
         Marked(country.name, link=country.link),
         words.number(row.births),
         words.count_range(row.ci_low, row.ci_high),
         words.number(row.infants),
-        NO_FIGURE
-        if row.estimate is None
-        else f"{words.share(row.estimate)} ({words.share_range(row.share_low, row.share_high)})",
+        NO_FIGURE if row.estimate is None else f"{words.share(row.estimate)} ({limits})",
         words.number(row.flags),
     ]

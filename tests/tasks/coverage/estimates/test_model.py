@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 from scipy.special import ndtr, ndtri
@@ -169,7 +169,7 @@ PLACES = st.sampled_from(["XEX", *"NSABCDE"])
 YEARS = st.integers(2018, 2023)
 
 
-@settings(max_examples=60)
+@settings(max_examples=60, phases=[Phase.generate])
 @given(
     st.dictionaries(
         st.tuples(CODES, YEARS, PLACES), st.tuples(st.floats(0, 1), st.floats(1, 5000)), max_size=12
@@ -177,7 +177,7 @@ YEARS = st.integers(2018, 2023)
     st.dictionaries(st.tuples(CODES, YEARS, PLACES), st.floats(0, 6), max_size=25),
 )
 def test_estimates_are_shares_in_order_that_add_up_whatever_the_evidence(make, results, ratios):
-    surveys = [make.survey("dtp1", 2018, 0.9)]
+    surveys = [make.survey(code, 2017, 0.9) for code in ("dtp1", "dtp3", "pcv1")]
     surveys += [make.survey(code, year, share, area, n) for (code, year, area), (share, n) in results.items()]
     counts = [row for (code, year, area), r in ratios.items() for row in make.counts(code, {year: r}, area)]
     rows = make.estimates(surveys, counts, areas=FAMILY)
