@@ -14,11 +14,9 @@ from scipy.special import log_ndtr, ndtri
 from .indicators import Booleans, Floats, Integers
 
 MOST_STEPS = 12
-# Errors keep their usual size at first, so that coverage has the chance to explain what it can.
-_STEPS_BEFORE_WIDENING = 2
+_FEWEST_STEPS = 3
 _LONGEST_STEP = 1.0
 _SETTLED = 0.01
-_LOWEST_START = np.log(0.25)
 
 
 @dataclass(frozen=True)
@@ -65,38 +63,59 @@ class Mode:
 def find_mode(mean: Floats, covariance: Floats, likelihood: Likelihood, outlier_sds: float) -> Mode:
     """`mean` and `covariance` are the prior's, at the observations.
 
-    An observation's own error pulls no harder than one of `outlier_sds` SDs (Huber's rule). A shared error
-    beyond that has its SD widened until it is that many, so a count that is plainly wrong loses its pull.
+    An error beyond `outlier_sds` SDs has its SD widened until it is that many, so a figure that is plainly wrong
+    loses its pull. There may be several modes. The search starts where most counts point, and with the errors of
+    the others already widened, so that a few of them cannot lead it away.
     """
-    x, own = _start(mean, likelihood), likelihood.own_variance
-    shared = [error.covariance for error in likelihood.shared_errors]
+    x, errors = _start(mean, likelihood), _Errors(likelihood, outlier_sds)
+    if likelihood.is_count.any():
+        unexplained = likelihood.is_count * (likelihood.value - log_ndtr(x))
+        errors.widen(cho_solve(errors.factor(0), unexplained, check_finite=False))
     step = 0
     while True:
         expected, slope = _observed(x, likelihood)
         residual = likelihood.value - expected + slope * (x - mean)
-        total = covariance * np.outer(slope, slope) + sum(shared)
-        total[np.diag_indices_from(total)] += own
-        factor = cho_factor(total, lower=True, overwrite_a=True, check_finite=False)
+        factor = errors.factor(covariance * np.outer(slope, slope))
         pull = cho_solve(factor, residual, check_finite=False)
         move = mean + covariance @ (slope * pull) - x
         step += 1
-        if step == MOST_STEPS or (step > _STEPS_BEFORE_WIDENING and np.abs(move).max(initial=0) < _SETTLED):
+        if step == MOST_STEPS or (step >= _FEWEST_STEPS and np.abs(move).max(initial=0) < _SETTLED):
             precision = cho_solve(factor, np.eye(len(x)), check_finite=False)
             return Mode(slope, precision, residual, -residual @ pull / 2 - np.log(np.diag(factor[0])).sum())
         x = x + np.clip(move, -_LONGEST_STEP, _LONGEST_STEP)
-        if step >= _STEPS_BEFORE_WIDENING:
-            sds = likelihood.may_be_wild * np.abs(own * pull) / np.sqrt(likelihood.own_variance)
-            own = likelihood.own_variance * np.fmax(sds / outlier_sds, 1)
-            shared = [
-                _widened(error, likelihood.may_be_wild * (now @ pull), outlier_sds)
-                for error, now in zip(likelihood.shared_errors, shared, strict=True)
-            ]
+        errors.widen(pull)
+
+
+class _Errors:
+    """The errors' covariance, as far as it has been widened."""
+
+    def __init__(self, likelihood: Likelihood, outlier_sds: float) -> None:
+        self.likelihood, self.outlier_sds = likelihood, outlier_sds
+        self.own = likelihood.own_variance
+        self.shared = [error.covariance for error in likelihood.shared_errors]
+
+    def factor(self, explained: Floats | float) -> tuple[Floats, bool]:
+        """Cholesky's, of the observations' whole covariance."""
+        total = np.diag(self.own) + sum(self.shared) + explained
+        return cho_factor(total, lower=True, overwrite_a=True, check_finite=False)
+
+    def widen(self, pull: Floats) -> None:
+        """An error's fitted size is its covariance times the `pull`."""
+        may_be_wild = self.likelihood.may_be_wild
+        self.own = np.fmax(
+            self.likelihood.own_variance, (may_be_wild * self.own * pull / self.outlier_sds) ** 2
+        )
+        self.shared = [
+            _widened(error, may_be_wild * (now @ pull), self.outlier_sds)
+            for error, now in zip(self.likelihood.shared_errors, self.shared, strict=True)
+        ]
 
 
 def _start(mean: Floats, likelihood: Likelihood) -> Floats:
-    """No higher than the counts imply. From near 100%, where counts hardly move x, low ones would pass for errors."""
-    implied = ndtri(np.exp(np.clip(likelihood.value, _LOWEST_START, 0)))
-    return np.where(likelihood.is_count, np.fmin(mean, implied), mean)
+    """As far below the prior as the median count. From near 100%, low counts would pass for errors."""
+    is_count = likelihood.is_count
+    shortfall = min(np.median((likelihood.value - log_ndtr(mean))[is_count]), 0) if is_count.any() else 0
+    return np.where(is_count & (shortfall < 0), ndtri(np.exp(log_ndtr(mean) + shortfall)), mean)
 
 
 def _observed(x: Floats, likelihood: Likelihood) -> tuple[Floats, Floats]:

@@ -4,13 +4,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ....schemas.settings.coverage import LEADERS, SAME_CLIENTS, SAME_CONTACT, CoverageSettings, Leader
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.intp]
 Booleans = NDArray[np.bool_]
 
