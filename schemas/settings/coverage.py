@@ -116,6 +116,7 @@ class CoverageSettings(Section):
     bias_sd: float = _sd(0.18, "The bias that all of a nation's counts share.")
     area_bias_sd: float = _sd(0.15, "An area's own, where too few areas show how far they scatter.")
     least_area_bias_sd: float = _sd(0.06, "The least that it is taken to be, where they do.")
+    excess_bias_ratio: float = _sd(3, "Added to it for each unit by which its counts exceed its family's.")
     service_bias_sd: float = _sd(0.1, "The bias of one service's count; half of it at a leader's contact.")
     surveyed_bias_sd: float = _sd(0.6, "A further, fixed bias in an area that has a survey near its counts.")
     bias_persistence: float = _correlation(0.92, "Correlation of a bias with last year's.")

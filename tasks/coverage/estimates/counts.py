@@ -59,8 +59,11 @@ def counts_of_level(
     if (~np.isnan(typical)).sum() >= _FEWEST_AREAS:
         scatter = _SDS_PER_MAD * float(median(np.abs(typical - median(typical))))
         bias_sd = max(scatter, settings.least_area_bias_sd)
+    # Coverage has little room above the family's, so counts that stand far above it tell only of the denominator.
+    own_sds = np.hypot(bias_sd, settings.excess_bias_ratio * np.fmax(typical, 0))
     return found | {
-        area: Counts(logs, is_paired, bias_sd, doubt) for area, (logs, is_paired) in sized.items()
+        area: Counts(logs, is_paired, own_sd, doubt)
+        for (area, (logs, is_paired)), own_sd in zip(sized.items(), own_sds, strict=True)
     }
 
 

@@ -113,7 +113,7 @@ def each_country(tables: Tables, current_year: int, settings: CoverageSettings) 
     areas = tables.areas.sort_values(["area_level", "area_id"])
     split = [_by_country(rows) for rows in (areas, surveys, counts, tables.targets, tables.boundaries)]
     for code in sorted({*surveys["country"].unique(), *counts["country"].unique()}):
-        yield _country(code, *(rows(code) for rows in split), tables.groups, current_year, settings)
+        yield _country(code, [rows(code) for rows in split], tables.groups, current_year, settings)
 
 
 def _by_country(rows: pd.DataFrame) -> Any:
@@ -125,15 +125,12 @@ def _by_country(rows: pd.DataFrame) -> Any:
 
 def _country(
     code: str,
-    areas: Columns,
-    surveys: Columns,
-    counts: Columns,
-    targets: Columns,
-    boundaries: Columns,
+    tables: list[Columns],
     groups: Mapping[str, str],
     current_year: int,
     settings: CoverageSettings,
 ) -> Country:
+    areas, surveys, counts, targets, boundaries = tables
     area_ids = list(areas["area_id"])
     indicators = related(Counter([*surveys["indicator"], *counts["indicator"]]), settings)
     observed = np.concatenate([surveys["year"], counts["year"]]).astype(int)

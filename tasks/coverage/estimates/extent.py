@@ -26,7 +26,7 @@ def published_cells(country: Country, shares: Floats) -> Booleans:
     up their parent begin together, so that their rows add up.
     """
     published = np.logical_or.accumulate(surveyed_cells(country) | counted_cells(country), axis=-1)
-    has_begun = published.any(axis=1)
+    has_begun = np.logical_or.reduce(published, axis=1)
     for area in range(len(country.area_ids) - 1, 0, -1):
         has_begun[country.parent[area]] |= has_begun[area]
     for level in range(1, country.level.max() + 1):

@@ -107,14 +107,15 @@ def _told_by_neighbours(
         gain = mode.gain(covariance)
         found.append((gain @ mode.residual, width**2 - gain @ (covariance * mode.slope)))
     touch = neighbours.adjacency(geometries, settings.neighbour_distance)
+    means, left = np.transpose(found)
     values, variances = neighbours.told_by_others(
         neighbours.map_correlation(touch, settings.neighbour_share),
-        *neighbours.as_measurement(*np.transpose(found), width**2),
+        *neighbours.as_measurement(means, left, width**2),
     )
     return {
         area: Observations(
             *(np.array([part]) for part in (NEIGHBOURS, -1, year, 0, value, variance, True, 0.0))
         )
-        for area, value, variance, touches in zip(seen, values, variances, touch.any(axis=0), strict=True)
+        for area, value, variance, touches in zip(seen, values, variances, touch.sum(axis=0), strict=True)
         if touches
     }

@@ -56,7 +56,7 @@ def fit_country(country: Country, settings: CoverageSettings, depth: int | None 
 
 def _wanted(fit: Fit, level: int) -> list[int]:
     """The areas of a level that have rows, or that stand above any that do."""
-    country, is_wanted = fit.country, fit.is_published.any(axis=(1, 2))
+    country, is_wanted = fit.country, np.logical_or.reduce(fit.is_published, axis=(1, 2))
     for deeper in range(country.level.max(), level, -1):
         is_wanted[country.parent[is_wanted & (country.level == deeper)]] = True
     return np.flatnonzero(is_wanted & (country.level == level)).tolist()

@@ -71,7 +71,7 @@ def leave_out(country: Country, survey: int, test: str, settings: CoverageSettin
     )
     fit = fit_country(before, settings, depth=0 if test == "nation" else None)
     rows = []
-    for at in np.flatnonzero(is_tested):
+    for at in np.flatnonzero(is_tested).tolist():
         area, indicator, year = cell = results.area[at], results.indicator[at], results.year[at]
         if area not in fit.posteriors or not fit.is_published[cell]:
             continue
@@ -126,7 +126,7 @@ def _by_simple_rules(
             "last_survey": share,
             "last_survey_and_routine_change": share + ratio[year] - ratio[results.year[last]],
             "last_survey_and_national_change": share
-            + (told - _national_share(results, results.survey[last], indicator)),
+            + (told - _national_share(results, int(results.survey[last]), indicator)),
         }
     for name, value in rules.items():
         if not np.isnan(value):

@@ -1,6 +1,7 @@
 """Each area's share of its parent's people, and what its areas' survey results say of a parent."""
 
 from dataclasses import astuple
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,7 @@ def shares_of_parent(country: Country) -> Floats:
             births = _whole_shares(country.births[areas, None] * exists, country.births[parent, None])
             known = np.where(own.any(axis=0), own, births)
             distance = np.abs(country.years[:, None] - country.years)
-            nearest = np.where(known.any(axis=0)[:, None], distance, np.inf).argmin(axis=-1)
+            nearest = np.where(known.sum(axis=0)[:, None] > 0, distance, np.inf).argmin(axis=-1)
             carried = np.take_along_axis(known, nearest[None], axis=-1)
             shares[areas] = carried * ~((carried > 0) & ~exists).any(axis=0)
     return shares
@@ -48,7 +49,7 @@ def with_pooled_results(country: Country, shares: Floats, settings: CoverageSett
         weight = shares[results.area, results.indicator, results.year]
         variance = results.variance + settings.area_survey_sd**2 * ~results.is_pooled
         given = set(zip(results.area, results.indicator, results.survey, strict=True))
-        parts: dict[tuple[int, int, int], list[int]] = {}
+        parts: dict[tuple[Any, ...], list[int]] = {}
         for at in np.flatnonzero((country.level[results.area] == level) & (weight > 0)):
             key = country.parent[results.area[at]], results.indicator[at], results.survey[at]
             if key not in given:

@@ -60,14 +60,21 @@ def test_every_chart_has_a_unit_a_word_on_intervals_and_sql_that_runs(page, run)
         run(sql)
 
 
-def test_the_sql_gives_the_figures_drawn(page, run):
-    figure = page.block("DTP3 coverage by area")
+@pytest.mark.parametrize("kind", ["Estimated", "Administrative"])
+def test_the_sql_gives_the_figures_drawn(page, run, kind):
+    figure = page.block(f"{kind} DTP3 coverage by area")
 
     rows = run(figure.sql[0])
 
     assert len(rows) == 36
     for area, estimate in zip(rows["area"], rows["estimate"], strict=True):
-        assert f"{area} {estimate:.1%}" in figure.text
+        assert f"{area} {estimate:.1%}" in figure.text.replace("*", "")
+
+
+def test_the_summary_names_the_lowest_areas_beside_the_nation(page, run):
+    lowest = run(page.block("Estimated DTP3 coverage by area").sql[0]).iloc[0]
+
+    assert f"Lowest in DTP3: {lowest.area} {lowest.estimate:.1%}" in page.section("summary").text
 
 
 def test_the_areas_targets_are_the_releases(page, run):

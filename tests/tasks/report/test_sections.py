@@ -45,9 +45,11 @@ def test_a_map_tells_no_figure_from_zero_and_counts_areas_without_a_boundary(rep
         | {"is_preferred": True}
         for name, estimate in (("West", 0), ("Inland", 0.9))
     ]
+    estimates = [{name: row[name] for name in row if name not in ("method", "is_preferred")} for row in rows]
+    shapes = [square(179, "West"), square(-180, "East")]
 
     page = read_page(
-        report_of(admin_coverage=rows, boundaries=[square(179, "West"), square(-180, "East")]) / "report.html"
+        report_of(admin_coverage=rows, coverage_estimates=estimates, boundaries=shapes) / "report.html"
     )
 
     figure = page.section("maps").find("figure")[0]

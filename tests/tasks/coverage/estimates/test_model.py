@@ -78,6 +78,13 @@ def test_restless_counts_do_not_pull_coverage_from_its_survey(make):
     assert rows.estimate["XEX", "dtp3", 2011] > 0.5
 
 
+def test_a_few_wild_counts_do_not_take_the_other_years_and_vaccines_with_them(make):
+    sound = make.counts("bcg dtp3 mcv1", steady(0.95, 2000, 2021))
+    wild = make.counts("dtp1", {2020: 0.42, 2021: 0.42}) + make.counts("bcg dtp3 mcv1", {2022: 0})
+    without, rows = (make.estimates([], sound + more).estimate["XEX", "dtp3", 2015] for more in ([], wild))
+    assert rows == approx(without, abs=0.04)
+
+
 def test_a_steep_fall_in_the_counts_lies_within_the_interval(make):
     rows = make.estimates([make.survey("dtp3", 2018, 0.88)], make.counts(VACCINES, steady(0.9) | {2021: 0.4}))
     fallen, after = (rows.loc["XEX", "dtp3", year] for year in (2021, 2023))
@@ -115,6 +122,12 @@ def test_an_areas_survey_overrules_its_counts(make, ratio, share):
     row = rows.loc["J", "dtp3", 2021]
     assert row.ci_low < share < row.ci_high
     assert row.estimate == approx(share, abs=0.1)
+
+
+def test_counts_far_over_the_denominator_do_not_hide_an_old_survey(make):
+    surveys = [make.survey("dtp3", 2010, 0.87), make.survey("dtp3", 2010, 0.6, "J", n=300)]
+    rows = make.estimates(surveys, district_counts(make, {"J": 1.9}), areas=DISTRICTS)
+    assert rows.estimate["J", "dtp3", 2021] < 0.8
 
 
 def test_an_area_that_is_low_in_one_service_is_likely_low_in_another(make):
