@@ -1,5 +1,7 @@
 import json
 
+from healthcov.schemas.tables.coverage_estimates import COVERAGE_ESTIMATES
+
 
 def completeness(area, form, value, year=2029):
     row = {"check_name": "hmis_reporting_completeness", "subject": form, "value": value, "status": "pass"}
@@ -33,28 +35,20 @@ def test_a_failing_form_does_not_colour_the_main_indicators_completeness(report_
 
 
 def test_a_map_tells_no_figure_from_zero_and_counts_areas_without_a_boundary(report_of, read_page):
-    rows = [
-        {
-            "area": name,
-            "area_level": 1,
-            "year": 2029,
-            "indicator": "dtp3",
-            "method": "wpp",
-            "estimate": estimate,
-        }
-        | {"is_preferred": True}
-        for name, estimate in (("West", 0), ("Inland", 0.9))
-    ]
-    estimates = [{name: row[name] for name in row if name not in ("method", "is_preferred")} for row in rows]
-    shapes = [square(179, "West"), square(-180, "East")]
+    case = {"year": 2029, "indicator": "dtp3"}
+    counted = [case | {"method": "wpp", "estimate": 0.9, "is_preferred": True}]
+    rest = {column.name: 0 for column in COVERAGE_ESTIMATES.values if column.required}
+    rest |= {"evidence": "", "status": "ok", "area_level": 1}
+    rows = [case | rest | {"area": name, "estimate": share} for name, share in (("West", 0), ("Inland", 0.9))]
+    squares = [square(179, "West"), square(-180, "East")]
 
     page = read_page(
-        report_of(admin_coverage=rows, coverage_estimates=estimates, boundaries=shapes) / "report.html"
+        report_of(admin_coverage=counted, coverage_estimates=rows, boundaries=squares) / "report.html"
     )
 
     figure = page.section("maps").find("figure")[0]
     shapes = {path.text: path.attributes["fill"] for path in figure.find("path")}
-    assert set(shapes) == {"East: No figure", "West: 0.0% (–)"}
+    assert set(shapes) == {"East: No figure", "West: 0.0% (0.0 to 0.0%)"}
     assert len(set(shapes.values())) == 2
     assert "One area has no boundary" in figure.text
     names = {text.text: int(text.attributes["x"]) for text in figure.find("text")}
