@@ -37,8 +37,9 @@ fitted as (
                 when abs(ratio - 1) > 1e-9
                     then format(' Scaled by {:.4f} to the preferred figure of the area above.', ratio)
             end,
+            if(method = preferred_method, '', ' As it was: ' || reason),
             case
-                when by_guide then ''
+                when by_guide or method <> preferred_method then ''
                 when is_asked_for then if(contains(reason, 'Preferred by the settings'), '', ' Preferred by the settings.')
                 when guides_method is null then ' Preferred, as the inputs allow none of the guide''s methods.'
                 else ' Preferred, as the guide offers only ' || guides_method || '.'

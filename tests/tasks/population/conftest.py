@@ -61,6 +61,9 @@ class Release:
     def best(self, country, year, area="", target="births"):
         return self.one("target_population", country, area, year=year, target=target, is_preferred=True)
 
+    def guides(self, country, year, area="", target="births"):
+        return self.one("target_population", country, area, year=year, target=target, is_guides_choice=True)
+
     def value(self, country, year, method, area="", target="births"):
         return self.one("target_population", country, area, year=year, target=target, method=method)["value"]
 

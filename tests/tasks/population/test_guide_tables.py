@@ -369,7 +369,8 @@ def test_prorated_births_add_up_but_for_rounding(guide, table):
 def test_changing_proportions(guide, table):
     for area, rows in table("table-15-4-changing-proportions").query("area != 'Total'").groupby("area"):
         found = {
-            f"proportion_{year}": guide.best("XAQ", year, area)["value"] / 1e6 for year in (2000, 2010, 2011)
+            f"proportion_{year}": guide.guides("XAQ", year, area)["value"] / 1e6
+            for year in (2000, 2010, 2011)
         }
         found["annual_change"] = found["proportion_2011"] - found["proportion_2010"]
         assert found == {row.quantity: exactly(row.recomputed) for row in rows.itertuples()}

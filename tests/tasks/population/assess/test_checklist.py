@@ -168,19 +168,19 @@ def chosen(row):
 
 
 def test_1a_registration_comes_first_and_grows_at_its_median_rate(cases):
-    assert chosen(cases.best("XCR", 2012)) == ("crvs", 9999)
-    assert chosen(cases.best("XCR", 2016)) == ("crvs", 10_199 * (10_199 / 9999) ** 3)
+    assert chosen(cases.guides("XCR", 2012)) == ("crvs", 9999)
+    assert chosen(cases.guides("XCR", 2016)) == ("crvs", 10_199 * (10_199 / 9999) ** 3)
     assert set(cases.rows("future_births", "XCR", year=2016, method="crvs")["growth_source"]) == {
         "crvs",
         "projection",
         "wpp",
     }
-    assert "1a, its first figure is for 2010" in cases.best("XCR", 2009)["reason"]
+    assert "1a, its first figure is for 2010" in cases.guides("XCR", 2009)["reason"]
 
 
 def test_a_base_is_carried_for_ten_years_and_flagged_after_five(cases):
-    assert [cases.best("XCR", year)["method"] for year in (2023, 2024)] == ["crvs", "wpp"]
-    assert "may be carried for 10 years only" in cases.best("XCR", 2024)["reason"]
+    assert [cases.guides("XCR", year)["method"] for year in (2023, 2024)] == ["crvs", "wpp"]
+    assert "may be carried for 10 years only" in cases.guides("XCR", 2024)["reason"]
     assert [cases.check("XCR", "extrapolation", year=year)["status"] for year in (2018, 2019)] == [
         "pass",
         "flag",
@@ -189,8 +189,8 @@ def test_a_base_is_carried_for_ten_years_and_flagged_after_five(cases):
 
 def test_incomplete_registration_is_adjusted_and_passed_over(cases):
     assert cases.value("XIN", 2012, "crvs") == pytest.approx(10_000)
-    assert "1a, registration in 2012 is 60% complete, under 90%" in cases.best("XIN", 2012)["reason"]
-    assert chosen(cases.best("XIN", 2013)) == ("crvs", 10_000)
+    assert "1a, registration in 2012 is 60% complete, under 90%" in cases.guides("XIN", 2012)["reason"]
+    assert chosen(cases.guides("XIN", 2013)) == ("crvs", 10_000)
     assert cases.check("XUN", "estimate_comparison", year=2012)["cause"] == "incomplete_registration"
 
 
@@ -260,7 +260,7 @@ def test_2b_projected_areas_are_scaled_to_a_better_national_figure(cases):
 
 
 def test_2c_ages_0_to_4_come_before_population_and_are_compared_with_it(cases):
-    best = cases.best("XDC", 2010, "North")
+    best = cases.guides("XDC", 2010, "North")
     assert chosen(best) == ("prorated_under5", 5000)
     assert "2a, no births from civil registration; 2b, no projection" in best["reason"]
     check = cases.check("XDC", "proration_bases", "North", subject="prorated_population")
@@ -307,7 +307,8 @@ def test_3_an_imr_is_the_areas_own_then_its_regions_then_wpps(cases):
 
 def test_splits_and_mergers_from_the_areas_dates(cases):
     def shares(year):
-        rows = cases.rows("best_targets", "XSP", None, year=year, target="births", area_level=1)
+        rows = cases.rows("target_population", "XSP", None, year=year, target="births", area_level=1)
+        rows = rows[rows["is_guides_choice"]]
         return pytest.approx(dict(zip(rows["area"], rows["value"] / wpp_births(year), strict=True)))
 
     assert shares(2004) == {"Old": 0.44, "Up": 0.28, "Down": 0.28}
