@@ -7,6 +7,7 @@ Errors are in percentage points. An interval is that for a new survey's result.
 
 import argparse
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -15,14 +16,16 @@ from threadpoolctl import threadpool_limits
 
 from healthcov.flows.project import Project
 from healthcov.schemas.settings import Settings
+from healthcov.schemas.tables.coverage_estimates import COVERAGE_ESTIMATES
 from healthcov.tasks.areas.names import loose_name_key
+from healthcov.tasks.coverage import task as coverage_steps
 from healthcov.tasks.coverage.estimates import validation
 from healthcov.tasks.coverage.estimates.evidence import Tables, each_country
 from healthcov.tasks.coverage.estimates.step import MODEL_INPUTS, tables_of
 from healthcov.tasks.refresh.step_inputs import step_inputs
+from healthcov.tasks.refresh.steps import all_steps
 
 CASE = ["country", "area_id", "survey", "indicator"]
-KENYAS_INDICATORS = ["anc4", "facility_delivery", "dtp3", "mcv1"]
 
 
 def model_inputs(root: Path, files: list[Path]) -> Tables:
@@ -38,13 +41,24 @@ def having(predictions: pd.DataFrame, *rules: str) -> pd.DataFrame:
     return predictions[found == len(rules)]
 
 
-def national_surveys(tables: Tables, settings: Settings) -> pd.DataFrame:
+def national_predictions(tables: Tables, settings: Settings) -> pd.DataFrame:
     """Every survey from those before it."""
     rows = []
     for country in each_country(tables, 0, settings.coverage):
         for survey in np.unique(country.surveys.survey[country.surveys.area == 0]):
             rows += validation.leave_out(country, survey, "nation", settings.coverage)
-    return having(pd.DataFrame(rows, columns=validation.PREDICTION_COLUMNS), "last_survey_and_routine_change")
+    return pd.DataFrame(rows, columns=validation.PREDICTION_COLUMNS)
+
+
+def national_surveys(tables: Tables, settings: Settings) -> pd.DataFrame:
+    return having(national_predictions(tables, settings), "last_survey_and_routine_change")
+
+
+def first_surveys(tables: Tables, settings: Settings) -> pd.DataFrame:
+    rows = having(national_predictions(tables, settings), "administrative")
+    return rows[
+        rows["year"] == rows["country"].map(tables.surveys.groupby("country")["reference_year"].min())
+    ]
 
 
 def regions(tables: Tables, settings: Settings) -> pd.DataFrame:
@@ -75,18 +89,17 @@ def kenya(data: Path, root: Path) -> None:
     )
     project.ingest(sorted((data / "epi").glob("kenya-c*")), country="KEN")
     survey = published[is_hidden].assign(area=published["area"][is_hidden].map(loose_name_key))
-    for name, title, results, figures in (
-        (
-            "without",
-            "without the counties' results of 2022",
-            published[~is_hidden],
-            fastr[fastr["year"] < 2022],
-        ),
-        ("with", "with them", published[is_hidden], fastr[fastr["year"] >= 2022]),
-    ):
-        results.to_csv(root / f"results-{name}.csv", index=False)
-        figures.to_csv(root / f"fastr-{name}.csv", index=False)
-        project.ingest([root / f"results-{name}.csv", root / f"fastr-{name}.csv"])
+    is_national = published["area"].isna(), fastr["admin_area_2"] == "NATIONAL"
+    stages = {
+        "with national surveys alone": is_national,
+        "with the areas' surveys up to 2014 too": (~is_hidden, fastr["year"] < 2022),
+        "with the counties' DHS of 2022 too": (is_hidden, fastr["year"] >= 2022),
+    }
+    for stage, (title, (results, figures)) in enumerate(stages.items()):
+        files = [root / f"results-{stage}.csv", root / f"fastr-{stage}.csv"]
+        published[results].to_csv(files[0], index=False)
+        fastr[figures].to_csv(files[1], index=False)
+        project.ingest(files)
         project.refresh(countries=["KEN"])
         rows = project.query("from coverage_estimates where year = 2021 and area_level = 2")
         rows = rows.assign(area=rows["area"].map(loose_name_key)).merge(
@@ -97,6 +110,7 @@ def kenya(data: Path, root: Path) -> None:
             print(
                 f"{indicator}: {len(own)} counties, correlation {own['estimate'].corr(own['survey']):.2f}, "
                 f"error {100 * (own['estimate'] - own['survey']).abs().mean():.1f}, "
+                f"inside {100 * own['survey'].between(own['ci_low'], own['ci_high']).mean():.0f}%, "
                 f"median width {100 * (own['ci_high'] - own['ci_low']).median():.1f}"
             )
         dtp3 = rows[rows["indicator"] == "dtp3"].assign(rank=lambda own: own["estimate"].rank())
@@ -108,6 +122,23 @@ def kenya(data: Path, root: Path) -> None:
         )
 
 
+def speed(title: str, project: Project, countries: list[str]) -> None:
+    """Whole refreshes with and without the estimates, so that publishing and drawing them count too."""
+    every = list(coverage_steps.STEPS)
+    fewer = [step for step in every if COVERAGE_ESTIMATES not in (*step.writes, *step.reads)]
+    seconds: dict[int, list[float]] = {len(every): [], len(fewer): []}
+    for chosen in [fewer, every] * 3:
+        coverage_steps.STEPS[:] = chosen
+        all_steps.cache_clear()
+        started = time.perf_counter()
+        project.refresh(countries, force=True)
+        seconds[len(chosen)].append(time.perf_counter() - started)
+    with_them, without = (min(seconds[len(chosen)]) for chosen in (every, fewer))
+    print(
+        f"{title}: {without:.1f} s without the estimates, {with_them:.1f} s with, x{with_them / without:.2f}"
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shared", nargs="?", type=Path, default=Path(__file__).parents[2] / "shared")
@@ -117,9 +148,13 @@ def main() -> None:
         root, results = Path(scratch), data / "survey-results"
         tables = model_inputs(root / "nations", [results / "vaccination-surveys-relaid.csv", *routine])
         show("Each national survey from those before it", national_surveys(tables, Settings()))
+        show("Each first survey, from counts alone", first_surveys(tables, Settings()))
         tables = model_inputs(root / "regions", [results / "regions-relaid.csv"])
         show("Regions in their last survey, told the nation's result", regions(tables, Settings()))
         kenya(data, root / "kenya")
+        print()
+        speed("Kenya", Project(root / "kenya", use_prefect=False), ["KEN"])
+        speed("Every country", Project(root / "nations", use_prefect=False), [])
 
 
 if __name__ == "__main__":

@@ -117,7 +117,7 @@ COMMANDS = {
     "sources": "--retract --format",
     "sql": "--release --format",
     "template": "--output -o",
-    "validate": "--country --until --by-country --format",
+    "validate": "--country --until --by-country --format --subject",
     "verify": "--hashes-only",
 }
 

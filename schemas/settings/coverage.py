@@ -1,8 +1,8 @@
 """Settings of `coverage_estimates`. Coverage is modelled in probits, and a count's errors in logarithms."""
 
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from .section import Section
 
@@ -99,7 +99,7 @@ class CoverageSettings(Section):
     unusual_ratio: float = _sd(2.5, "How many times wider they are.")
     programme_correlation: float = _correlation(0.75, "Between two vaccines, or two maternal services.")
     service_correlation: float = _correlation(0.6, "Between a vaccine and a maternal service.")
-    same_contact_sd: float = _sd(0.15, "An area's or a year's departure from a leader at the same contact.")
+    same_contact_sd: float = _sd(0.15, "An area's departure from a leader at the same contact.")
     same_clients_sd: float = _sd(0.3, "The same for another service to the leader's clients.")
     follower_level_ratio: float = _sd(3, "A nation's departure in level is this many times those.")
     neighbour_share: float = _correlation(0.5, "Part of the gap common to all services that follows the map.")
@@ -116,7 +116,7 @@ class CoverageSettings(Section):
     bias_sd: float = _sd(0.18, "The bias that all of a nation's counts share.")
     area_bias_sd: float = _sd(0.15, "An area's own, where too few areas show how far they scatter.")
     least_area_bias_sd: float = _sd(0.06, "The least that it is taken to be, where they do.")
-    excess_bias_ratio: float = _sd(3, "Added to it for each unit by which its counts exceed its family's.")
+    excess_bias_ratio: float = _sd(3, "An area's, as a multiple of its counts' excess over the others'.")
     service_bias_sd: float = _sd(0.1, "The bias of one service's count; half of it at a leader's contact.")
     surveyed_bias_sd: float = _sd(0.6, "A further, fixed bias in an area that has a survey near its counts.")
     bias_persistence: float = _correlation(0.92, "Correlation of a bias with last year's.")
@@ -141,6 +141,18 @@ class CoverageSettings(Section):
     reference_limit_points: float = Field(
         default=5, ge=0, description="`reference_agreement` flags no smaller difference."
     )
+
+    @model_validator(mode="after")
+    def _names_leaders(self) -> Self:
+        named = {"follows": self.follows.values()} | {
+            name: getattr(self, name) for name in Leader._fields[1:]
+        }
+        for name, codes in named.items():
+            if unknown := sorted(set(codes) - set(LEADERS)):
+                raise ValueError(f"{name} names {unknown[0]}, which is not one of {', '.join(LEADERS)}")
+        if leading := sorted(set(self.follows) & set(LEADERS)):
+            raise ValueError(f"follows cannot move {leading[0]}, which is a leading indicator")
+        return self
 
     def leaders(self) -> dict[str, Leader]:
         """The leaders' constants, with any that are set here."""

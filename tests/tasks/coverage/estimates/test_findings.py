@@ -1,3 +1,5 @@
+import pytest
+
 from healthcov.schemas.settings.coverage import CoverageSettings
 from healthcov.tasks.coverage.estimates.findings import findings
 
@@ -26,3 +28,9 @@ def test_an_unknown_indicator_is_named_until_it_is_given_a_leader(make):
     assert findings(given, CoverageSettings(**follows)).empty
     rows = make.estimates([make.survey("vitamin_a", 2021, 0.6)], settings=follows)
     assert abs(rows.estimate["XEX", "vitamin_a", 2021] - 0.6) < 0.02
+
+
+@pytest.mark.parametrize("given", [{"follows": {"vitamin_a": "measles"}}, {"drift": {"pcv3": 0}}])
+def test_a_setting_that_names_no_leader_is_refused(given):
+    with pytest.raises(ValueError, match="not one of bcg"):
+        CoverageSettings(**given)
