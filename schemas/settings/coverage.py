@@ -94,7 +94,7 @@ class CoverageSettings(Section):
     lower_gap_ratio: float = _sd(0.8, "Gaps below the first level are this part of those.")
     gap_persistence: float = _correlation(0.98, "Correlation of an area's gap with last year's.")
     unusual_chance: float = _correlation(
-        0.1, "Share of areas with far wider gaps, or nations with wider steps."
+        0.1, "The odds that an area's gaps, or a nation's steps, are far wider."
     )
     unusual_ratio: float = _sd(2.5, "How many times wider they are.")
     programme_correlation: float = _correlation(0.75, "Between two vaccines, or two maternal services.")
@@ -116,9 +116,11 @@ class CoverageSettings(Section):
     bias_sd: float = _sd(0.18, "The bias that all of a nation's counts share.")
     area_bias_sd: float = _sd(0.15, "An area's own, where too few areas show how far they scatter.")
     least_area_bias_sd: float = _sd(0.06, "The least that it is taken to be, where they do.")
-    excess_bias_ratio: float = _sd(3, "An area's, as a multiple of its counts' excess over the others'.")
+    excess_bias_ratio: float = _sd(
+        3,
+        "An area's, over its counts' excess above the others' or distance from its survey.",
+    )
     service_bias_sd: float = _sd(0.1, "The bias of one service's count; half of it at a leader's contact.")
-    surveyed_bias_sd: float = _sd(0.6, "A further, fixed bias in an area that has a survey near its counts.")
     bias_persistence: float = _correlation(0.92, "Correlation of a bias with last year's.")
     break_correlation: float = _correlation(
         0.5, "What is left of it across a change of source or denominator."

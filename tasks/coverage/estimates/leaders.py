@@ -1,9 +1,11 @@
 """The leading indicators of one country's areas, fitted together from their surveys and counts."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import softmax, xlogy
 
 from ....schemas.settings.coverage import CoverageSettings
 from . import neighbours
@@ -18,13 +20,14 @@ from .priors import Prior, prior_of_area, prior_of_nation
 from .updating import unchanged, updated
 
 _FEWEST_BOUNDARIES = 3
+_WIDTHS_OF_NATION, _WIDTHS_OF_AREA = 2, 3
 
 
 def fit_nation(country: Country, settings: CoverageSettings) -> Posterior:
-    priors = [prior_of_nation(country, width, settings) for width in (1, settings.unusual_ratio)]
+    prior = partial(prior_of_nation, country, settings=settings)
     counts = counts_of_nation(country)
-    seen = of_surveys(country, 0, None, settings) + of_counts(country, 0, counts, priors[0].mean)
-    return mixture(*_stories(country, 0, priors, seen, counts, 0, settings), settings)
+    seen = of_surveys(country, 0, None, settings) + of_counts(country, 0, counts, prior(1).mean)
+    return mixture(*_stories(country, 0, prior, seen, counts, 0, settings), settings)
 
 
 def fit_areas(
@@ -41,13 +44,11 @@ def fit_areas(
         seen[area] += told
     posteriors = {}
     for area, parent in parents.items():
-        priors = [
-            prior_of_area(country, area, parent, width, settings) for width in (1, settings.unusual_ratio)
-        ]
-        beliefs, chances = _stories(country, area, priors, seen[area], counts[area], first, settings)
+        prior = partial(prior_of_area, country, area, parent, settings=settings)
+        beliefs, chances = _stories(country, area, prior, seen[area], counts[area], first, settings)
         if not is_checked(seen[area], settings):
             # The counts may say nothing of the area at all, and no number of them can rule that out.
-            unmoved = unchanged(priors[0], len(country.survey_ids))
+            unmoved = unchanged(prior(1), len(country.survey_ids))
             beliefs, chances = _with(beliefs, chances, unmoved, settings.wrong_counts_chance)
         posteriors[area] = mixture(beliefs, chances, settings)
     return posteriors
@@ -56,20 +57,23 @@ def fit_areas(
 def _stories(
     country: Country,
     area: int,
-    priors: list[Prior],
+    prior_of_width: Callable[[float], Prior],
     seen: Observations,
     counts: Counts,
     first: int,
     settings: CoverageSettings,
 ) -> tuple[list[Belief], Floats]:
-    """The posteriors under the usual prior, under the wide one and if falls are real, with their chances."""
+    """The posteriors under ever wider priors, and if falls are real, with their chances."""
     errors = likelihood(seen, country, area, counts, settings)
-    modes = [find_mode(*prior.at(seen), errors, settings.outlier_sds) for prior in priors]
-    with np.errstate(divide="ignore"):
-        log_chances = np.log([1 - settings.unusual_chance, settings.unusual_chance])
-    surveys = len(country.survey_ids)
-    beliefs = [updated(prior, seen, mode, first, surveys) for prior, mode in zip(priors, modes, strict=True)]
-    chances = softmax(log_chances + [mode.log_evidence for mode in modes])
+    beliefs, log_chances = [], []
+    for rarity in range(_WIDTHS_OF_AREA if area else _WIDTHS_OF_NATION):
+        prior = prior_of_width(settings.unusual_ratio**rarity)
+        mode = find_mode(*prior.at(seen), errors, settings.outlier_sds)
+        beliefs.append(updated(prior, seen, mode, first, len(country.survey_ids)))
+        log_chances.append(xlogy(rarity, settings.unusual_chance) + mode.log_evidence)
+        if log_chances[-1] < log_chances[0]:
+            break
+    chances = softmax(log_chances)
     likeliest = beliefs[chances.argmax()]
     if (shift := if_falls_are_real(seen, likeliest.mean, settings)).any():
         return _with(

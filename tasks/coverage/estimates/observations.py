@@ -94,8 +94,8 @@ def likelihood(
     lasting *= np.where(are_same(seen.source), 1, settings.break_correlation)
     common_sd = is_count * np.hypot(counts.bias_sd, settings.bias_sd * ~seen.is_paired)
     own_sd = is_count * np.hypot(settings.service_bias_sd, counts.doubt)[indicator]
-    # Counts overstate most where coverage is lowest, so beside a survey they say little of an area's level.
-    level_sd = is_count * settings.surveyed_bias_sd * (area > 0 and is_checked(seen, settings))
+    # Counts that an area's survey belies say little of its level, while those that agree with it add to it.
+    level_sd = is_count * settings.excess_bias_ratio * (area > 0) * _conflict(seen, settings)
     part_year = np.nan_to_num(12 / country.months[area, indicator, seen.year], nan=1)
     noise_sd = is_count * settings.noise_sd * np.sqrt(part_year)
     return Likelihood(
@@ -124,6 +124,15 @@ def is_checked(seen: Observations, settings: CoverageSettings) -> bool:
     return not len(counted) or bool(
         (np.abs(surveyed[:, None] - counted) <= settings.recent_survey_years).any()
     )
+
+
+def _conflict(seen: Observations, settings: CoverageSettings) -> float:
+    """How far, in logarithms, counts lie from the surveys of their indicators in the years around."""
+    surveys, counts = (np.flatnonzero(seen.kind == kind) for kind in (SURVEY, COUNT))
+    is_near = np.abs(seen.year[surveys, None] - seen.year[counts]) <= settings.recent_survey_years
+    is_pair = is_near & (seen.indicator[surveys, None] == seen.indicator[counts])
+    distances = (seen.value[counts] - log_ndtr(seen.value[surveys, None]))[is_pair]
+    return abs(float(np.median(distances))) if len(distances) else 0.0
 
 
 def national_survey_sd(country: Country, settings: CoverageSettings) -> Floats:

@@ -109,6 +109,17 @@ def test_their_administrative_coverage_is_not_pulled_towards_the_middle(demo_rel
         assert row["estimate"] == pytest.approx(truth.true_coverage(area, row["indicator"], 2025), abs=0.05)
 
 
+def test_their_estimates_are_near_the_truth_and_hold_it(demo_release, truth):
+    rows = demo_release.query(
+        "from coverage_estimates where year = 2025 and indicator in ('dtp3', 'mcv1', 'anc4')"
+    )
+
+    for row in rows[rows["area"].isin(list(UNDERSERVED_DISTRICTS))].itertuples():
+        true = truth.true_coverage(row.area, row.indicator, 2025)
+        assert row.ci_low < true < row.ci_high
+        assert row.estimate == pytest.approx(true, abs=0.08)
+
+
 def test_the_surveys_see_them_too(demo_release):
     rows = demo_release.query("from survey_evidence where area_level = 2 and indicator = 'dtp3'")
 
