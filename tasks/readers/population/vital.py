@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ....schemas.tables.population_inputs import BIRTHS, RATES
+from ...common.text import cell_text
 from ..contract import Batch, SourceFile
 from ..table import (
     AREA_FIELD,
@@ -18,6 +19,7 @@ from ..table import (
     plain_reader,
     read_whole,
 )
+from ..table.header import Header
 from . import nesting
 from .fields import AGE_FIELD
 
@@ -137,7 +139,16 @@ def read_births(file: SourceFile) -> Iterator[Batch]:
 
 def has_rates(file: SourceFile) -> bool:
     """Many tables have a column of CBRs, so rates across the columns are read only when the kind is named."""
-    return any("rate" in header.columns for header in matching_headers(file, RATES_LAYOUT))
+    return any(
+        "rate" in header.columns and not _is_row_of_data(header)
+        for header in matching_headers(file, RATES_LAYOUT)
+    )
+
+
+def _is_row_of_data(header: Header) -> bool:
+    """Another table's row may hold a year and the word rate. Then rows as full as itself stand above it."""
+    filled = [sum(bool(cell_text(cell)) for cell in row) for row in header.sheet.head[: header.row]]
+    return len(header.spread) == 1 and max(filled[:-1], default=0) >= filled[-1]
 
 
 def _checked_rates(file: SourceFile, rows: Rows) -> pd.DataFrame:

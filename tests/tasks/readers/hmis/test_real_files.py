@@ -84,3 +84,12 @@ def test_published_estimates(hmis_data, read):
     assert dhs["value"].item() == pytest.approx(0.979)
     un = read(hmis_data / "countdown" / "un-population.csv", country=None)["published_estimates"]
     assert not un.query("indicator == 'poptot'")["is_survey"].any()
+
+
+def test_published_estimates_of_nations_alone_are_not_taken_for_rates(hmis_data, make_project, tmp_path):
+    header, *lines = (hmis_data / "countdown" / "survey-estimates.csv").read_text("utf-8").splitlines()
+    national = [header, *(line for line in lines if ",NATIONAL," in line)]
+    (tmp_path / "national.csv").write_text("\n".join(national), "utf-8")
+    project = make_project()
+    project.ingest(tmp_path / "national.csv")
+    assert [source.kind for source in project.sources()] == ["estimates"]
