@@ -65,7 +65,7 @@ class IntervalSettings(Section):
         0.28, "Error added by the distance to other sources. Fitted."
     )
     population_share_sd: float = _limit(
-        0.18, "An area's share by total population, targets or doses. Calibrated."
+        0.175, "An area's share by total population, targets or doses. Calibrated."
     )
     child_share_sd: float = _limit(0.07, "An area's share by under-ones or births. Calibrated.")
     adult_age: float = Field(
@@ -89,7 +89,7 @@ class IntervalSettings(Section):
         2.5, "Times by which the other areas' disagreement counts for a share by child ages. Set on Kenya."
     )
     max_age_disagreement: float = _limit(
-        0.28, "The most that `age_disagreement_factor` may raise it to. Set on Kenya."
+        0.3, "The most that `age_disagreement_factor` may raise it to. Set on Kenya."
     )
     drift_error: float = _limit(0.5, "Relative error of the drift of a share after the last census. Assumed.")
     imr_error: float = _limit(0.25, "Relative error of an infant mortality rate. Assumed.")
