@@ -221,6 +221,12 @@ class HmisSettings(QualitySettings):
         default=0.10, description="The same for proration by the total population in a census of that year."
     )
     child_census_sd: Positive = Field(default=0.04, description="The same for proration by its children.")
+    missed_infants_ratio: float = Field(
+        default=1.25,
+        ge=1,
+        description="`combined` takes a census's ages 0-4 where they and services both give this many times the "
+        "births that its younger ages do.",
+    )
     direct_sd: Positive = Field(
         default=0.05, description="The same for the area's own registered, counted or projected births."
     )

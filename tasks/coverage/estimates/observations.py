@@ -102,8 +102,8 @@ def likelihood(
         value=seen.value,
         is_count=is_count,
         series=indicator,
-        # An area that a survey finds far from the others is what the model is there to find.
-        may_be_wild=is_count | (area == 0),
+        # An area that a survey finds far from the others is what the model is there to find; so is a fall in a DHS.
+        may_be_wild=is_count | (area == 0) & ~np.append(country.is_standard_survey, False)[survey],
         own_variance=seen.sampling_variance + noise_sd**2 + (1 - settings.survey_correlation) * survey_sd**2,
         shared_errors=[
             shared(in_survey, survey_sd, settings.survey_correlation),

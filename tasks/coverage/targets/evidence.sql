@@ -29,6 +29,20 @@ routine as (
     from latest_routine
     left join surveyed using (country, area_id, routine_year, kind)
 ),
+-- Censuses miss infants most where services reach fewest. Where the youngest fall far short of ages 0-4, services
+-- choose between the two: they can show that there are more children, though never that there are fewer.
+missed_infants as (
+    select country, area_id, 'prorated_best_ages' as method
+    from routine
+    join (from guide_targets where method = 'prorated_best_ages' and target = 'births' and oldest_age < 4) as youngest
+        using (country, area_id, year)
+    join (from guide_targets where method = 'prorated_under5' and target = 'births') as under5 using (country, area_id, year)
+    -- An older census has lost so much weight that services prevail without this.
+    where kind <> 'hmis' and youngest.value > 0 and abs(year - youngest.base_year) <= getvariable('recent_census_years')
+    group by all
+    having median(under5.value / youngest.value) > getvariable('missed_infants_ratio')
+        and median(routine.value / youngest.value) > getvariable('missed_infants_ratio')
+),
 -- A census is one witness, however many ways it is prorated.
 from_guide as (
     select
@@ -53,6 +67,7 @@ from_guide as (
         end as log_sd
     from guide_targets
     join roll using (country, area_id, year)
+    anti join missed_infants using (country, area_id, method)
     where is_routine_year and target = 'births' and value > 0
     qualify row_number() over (
         partition by country, area_id, year, if(census_order is null, kind, '') order by census_order, method <> kind

@@ -71,6 +71,14 @@ def test_one_wild_national_survey_does_not_take_the_series_with_it(make):
     assert rows.estimate["XEX", "dtp3", 2018] > 0.65
 
 
+def test_a_dhs_far_under_the_earlier_surveys_is_not_passed_over(make):
+    surveys = [make.survey("dtp3", year, 0.83, source="EPI") for year in (2013, 2014, 2017)]
+    rows = make.estimates(
+        [*surveys, make.survey("dtp3", 2020, 0.54, n=600)], make.counts(VACCINES, steady(1.08))
+    )
+    assert rows.estimate["XEX", "dtp3", 2020] < 0.62
+
+
 def test_restless_counts_do_not_pull_coverage_from_its_survey(make):
     ratios = dict(enumerate([0.38, 0.11, 0.34, 0.41, 0.76, 0.44, 0.52, 0.55, 0.96, 0.96, 0.88, 0.76], 2000))
     rows = make.estimates([make.survey("dtp3", 2000, 0.38)], make.counts(VACCINES, ratios))

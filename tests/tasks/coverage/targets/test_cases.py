@@ -10,9 +10,9 @@ SUBJECTS = ("areas", "surveys", "population", "hmis", "coverage")
 
 @pytest.fixture
 def refreshed(make_project, refresh_only):
-    def project_of(files):
+    def project_of(files, **options):
         project = make_project()
-        project.ingest(list(files))
+        project.ingest(list(files), **options)
         refresh_only(project, SUBJECTS, ["KEN"])
         return project
 
@@ -47,3 +47,11 @@ def test_kenyas_counties_from_the_census_of_2009_and_the_hmis(shared, refreshed)
     errors = births[2019] / births[2019].sum() / (truth / truth.sum()) - 1
     assert errors.count() == 47 and errors.abs().median() < 0.07
     assert (births[2019] / births[2018] - 1).abs().max() < 0.06
+
+
+def test_a_census_that_missed_infants_does_not_cut_the_worst_served_counties_targets(shared, refreshed):
+    data = shared / "data"
+    files = [data / "wpp/wpp2022-indicators-relaid.csv", data / "hmis/countdown/kenya.xlsx"]
+    project = refreshed([*files, *data.glob("epi/kenya-census-2009-2019*")], country="KEN")
+    rows = project.query("from best_coverage where indicator = 'dtp1' and year = 2019").set_index("area")
+    assert rows["estimate"][["Garissa", "Mandera", "Wajir"]].max() < 1.1
