@@ -114,6 +114,10 @@ def kenya(data: Path, root: Path) -> None:
                 f"median width {100 * (own['ci_high'] - own['ci_low']).median():.1f}"
             )
         dtp3 = rows[rows["indicator"] == "dtp3"].assign(rank=lambda own: own["estimate"].rank())
+        miss = 100 * (dtp3["estimate"] - dtp3["survey"]).abs()
+        print(
+            f"dtp3: median {dtp3['estimate'].median():.1%}, missed by {miss.median():.1f}, at worst {miss.max():.0f}"
+        )
         lowest = dtp3[(dtp3["rank"] <= 4) | (dtp3["survey"].rank() <= 4)].sort_values("rank")
         print(
             lowest[["rank", "area", "survey", "estimate", "ci_low", "ci_high"]]
