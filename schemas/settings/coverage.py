@@ -129,7 +129,8 @@ class CoverageSettings(Section):
     wrong_counts_chance: float = _correlation(
         0.06, "That the counts of an area with no survey say nothing of it."
     )
-    real_fall_chance: float = _correlation(0.2, "That a steep fall in the counts is one in coverage.")
+    real_fall_chance: float = _correlation(0.2, "That a steep fall in a nation's counts is one in coverage.")
+    area_real_fall_chance: float = _correlation(0.5, "The same for an area against its family. Assumed.")
     outlier_sds: float = _sd(2, "An error beyond this many SDs has its SD widened.")
 
     interval_df: float = Field(default=5, gt=2, description="Degrees of freedom of Student's t in intervals.")

@@ -12,6 +12,7 @@ from .indicators import Booleans, Floats, Integers
 # Without a denominator, counts tell only how one service compares with another.
 _UNKNOWN_SIZE_SD = 3.0
 _FEWEST_AREAS = 5
+_FEWEST_FOR_A_MEDIAN = 3
 _SDS_PER_MAD = 1.4826
 # In a family's mean, so that one mistyped count does not make all the other areas look low.
 _HIGHEST_MULTIPLE_OF_MEDIAN = 1.5
@@ -67,13 +68,23 @@ def counts_of_level(
     }
 
 
-def shortfall_of_nation(country: Country) -> Floats:
-    """By indicator: the nation's ratio over its median area's, where badly served areas put it lower; else 1."""
-    has_ratios = ~np.isnan(country.ratio).all(axis=(1, 2))
-    areas = np.flatnonzero(has_ratios & (country.level == np.bincount(country.level, has_ratios).argmax()))
-    if len(areas) < _FEWEST_AREAS:
+def counted_within(country: Country, area: int) -> Integers:
+    """The areas at the lowest level under this one that has ratios throughout; failing any, itself."""
+    inside = np.array([area])
+    while len(children := np.flatnonzero(np.isin(country.parent, inside))):
+        counted = children[~np.isnan(country.ratio[children]).all(axis=(1, 2))]
+        if len(counted) < len(inside):
+            break
+        inside = counted
+    return inside
+
+
+def shortfall(country: Country, area: int) -> Floats:
+    """By indicator: an area's ratio over that of the median area in it, where badly served ones put it lower."""
+    inside = counted_within(country, area)
+    if len(inside) < _FEWEST_FOR_A_MEDIAN:
         return np.ones(len(country.indicators.codes))
-    ratio, count = country.ratio[areas], country.count[areas]
+    ratio, count = country.ratio[inside], country.count[inside]
     size = np.nansum(count / ratio, axis=0)
     mean = np.nansum(count * (ratio > 0), axis=0) / np.where(size > 0, size, np.nan)
     return np.fmin(median((mean / median(ratio)).T), 1)
@@ -97,9 +108,7 @@ def _family_ratio(country: Country, parent: int, areas: Integers, settings: Cove
     total = size.sum(axis=0)
     mean = (size * capped).sum(axis=0) / np.where(total > 0, total, np.nan)
     is_part = np.nansum(count * (size > 0), axis=0) < settings.whole_share * country.count[parent]
-    return np.where(
-        (is_part | np.isnan(mean)) & ~np.isnan(country.ratio[parent]), country.ratio[parent], mean
-    )
+    return np.where(is_part | np.isnan(mean), np.nan_to_num(country.ratio[parent], nan=1), mean)
 
 
 def _centred(logs: Floats) -> Floats:

@@ -14,7 +14,7 @@ from .indicators import Booleans, Floats, Indicators, Integers, leader_of, relat
 
 Columns = Mapping[str, np.ndarray[Any, Any]]
 
-# A count of 0 is evidence too, and has no logarithm.
+# A count of 0 is evidence too, whatever its denominator, and has no logarithm.
 _LEAST = {"count": 1.0, "ratio": 0.005}
 
 
@@ -104,11 +104,13 @@ class Country:
 
 
 def each_country(tables: Tables, current_year: int, settings: CoverageSettings) -> Iterator[Country]:
-    """The countries that have any evidence."""
+    """The countries that have any evidence. With a `current_year` of 0, the years end where the evidence does."""
     modelled = list(leader_of(settings))
     surveys, counts = (rows[rows["indicator"].isin(modelled)] for rows in (tables.surveys, tables.counts))
     surveys = surveys.assign(year=surveys["reference_year"], source=surveys["source"].fillna(""))
     counts = counts.dropna(subset=["count", "ratio"], how="all")
+    counts = counts[counts["year"] <= (current_year or np.inf)]
+    counts = counts.assign(ratio=counts["ratio"].mask(counts["count"] == 0, 0))
     counts = counts.assign(**{name: counts[name].clip(lower=least) for name, least in _LEAST.items()})
     areas = tables.areas.sort_values(["area_level", "area_id"])
     split = [_by_country(rows) for rows in (areas, surveys, counts, tables.targets, tables.boundaries)]
@@ -156,6 +158,10 @@ def _country(
         laid_out(values.astype(float), counted, len(wanted))
         for values in (counts["count"], counts["ratio"], counts["months"], basis)
     )
+    target = by_group[:, [names.index(name) for name in wanted]]
+    # A count over its ratio is the area's size, and an area that serves nobody still has one.
+    people = np.where(np.isnan(target), by_group[:, :1], target)
+    count = np.where(ratio == _LEAST["ratio"], np.fmax(count, ratio * people), count)
     survey_ids = sorted(set(surveys["survey_id"]))
     standard = {
         survey
@@ -191,7 +197,7 @@ def _country(
         ratio=ratio,
         months=months,
         basis=basis,
-        target=by_group[:, [names.index(name) for name in wanted]],
+        target=target,
         births=by_group[:, 0],
     )
 

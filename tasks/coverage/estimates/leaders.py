@@ -75,10 +75,9 @@ def _stories(
             break
     chances = softmax(log_chances)
     likeliest = beliefs[chances.argmax()]
-    if (shift := if_falls_are_real(seen, likeliest.mean, settings)).any():
-        return _with(
-            beliefs, chances, replace(likeliest, mean=likeliest.mean + shift), settings.real_fall_chance
-        )
+    if (shift := if_falls_are_real(country, area, seen, likeliest.mean, settings)).any():
+        chance = settings.area_real_fall_chance if area else settings.real_fall_chance
+        return _with(beliefs, chances, replace(likeliest, mean=likeliest.mean + shift), chance)
     return beliefs, chances
 
 

@@ -15,14 +15,15 @@ Row = Mapping[str, Any]
 def explain_estimate(row: Row) -> Explanation:
     place = {"area_id": row["area_id"]}
     series = place | {"indicator": row["indicator"]}
+    counted = {"year": row["year"], "is_preferred": True}
     evidence = [
         Evidence(SURVEY_EVIDENCE, series),
-        Evidence(ADMIN_COVERAGE, series | {"is_preferred": True}),
+        Evidence(ADMIN_COVERAGE, series | counted),
     ]
     if row["status"] == "indirect":
         evidence = [
             Evidence(SURVEY_EVIDENCE, place),
-            Evidence(ADMIN_COVERAGE, place | {"is_preferred": True}),
+            Evidence(ADMIN_COVERAGE, place | counted),
         ]
     if row["area_id"] != row["country"]:
         above = {"area_id": Lookup(AREAS, "parent_area_id", place), "year": row["year"]}
@@ -33,7 +34,8 @@ def explain_estimate(row: Row) -> Explanation:
         )
     formula = (
         f"Φ(x), where x is fitted to surveys and counts over years, areas and indicators. Weights: "
-        f"{row['evidence']}. A count has a bias of its own, and is divided by a denominator made from no service"
+        f"{row['evidence']}. A count has a bias of its own, and is divided by a denominator made from no service."
+        " Of the counts, this year's are shown"
     )
     if row["unreached"] is not None:
         formula += f". unreached = (1 - estimate) x the preferred {row['target']}"

@@ -74,4 +74,4 @@ def _add(fit: Fit, fitted: Posteriors, settled: int) -> None:
         above, shares = fit.posteriors[parent].moments.expected(), fit.shares[areas[family]]
         means[family] = averaged_to(above, means[family], variances[family], shares, applies, doses, settled)
     for (area, posterior), mean in zip(fitted.items(), means, strict=True):
-        fit.posteriors[area] = replace(posterior, moments=posterior.moments.expecting(mean))
+        fit.posteriors[area] = posterior.expecting(mean)

@@ -32,9 +32,6 @@ class Belief:
         """The probit of the mean of coverage. Means add up over areas, where medians do not."""
         return self.mean / np.sqrt(1 + self.variance)
 
-    def expecting(self, expected: Floats) -> "Belief":
-        return replace(self, mean=expected * np.sqrt(1 + self.variance))
-
     def clock(self) -> Floats:
         """Times at which exp(-distance) is the correlation of two years, as it is in a Markov process."""
         sd = np.sqrt(self.variance)
@@ -49,6 +46,13 @@ class Posterior:
     moments: Belief
     below: Floats
     above: Floats
+
+    def expecting(self, expected: Floats) -> "Posterior":
+        """Moved to agree with others. That makes it no surer, so the limits keep what they held."""
+        mean = expected * np.sqrt(1 + self.moments.variance)
+        move = mean - self.moments.mean
+        below, above = self.below + np.fmax(move, 0), self.above + np.fmax(-move, 0)
+        return Posterior(replace(self.moments, mean=mean), below, above)
 
 
 def mixture(beliefs: Sequence[Belief], chances: Floats, settings: CoverageSettings) -> Posterior:

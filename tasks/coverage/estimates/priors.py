@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ....schemas.settings.coverage import CoverageSettings
-from .counts import shortfall_of_nation
+from .counts import shortfall
 from .evidence import Country
 from .indicators import Floats
 from .observations import NEIGHBOURS, Observations
@@ -75,8 +75,7 @@ def prior_of_nation(country: Country, width: float, settings: CoverageSettings) 
     """A level in the usual year, and a random walk with drift to either side, in steps `width` times the usual."""
     indicators, since = country.indicators, country.years - settings.usual_year
     mean = indicators.constant("usual_level")[:, None] + indicators.constant("drift")[:, None] * since
-    # What is usual is of the typical area. Otherwise the worst served would be lifted to make up the nation's level.
-    mean = ndtri(ndtr(mean) * shortfall_of_nation(country)[:, None])
+    mean = _lowered(mean, shortfall(country, 0))
     level = indicators.covariance(np.full(len(mean), settings.level_sd))
     steps = indicators.covariance(width * indicators.constant("step_sd"))
     walked_together = np.minimum(np.abs(since[:, None]), np.abs(since)) * (since[:, None] * since > 0)
@@ -100,4 +99,10 @@ def prior_of_area(
     among = np.pad(indicators.covariance(gap_sd), (0, 1))
     among[-1] = among[:, -1] = width * np.append(gap_sd * np.sqrt(settings.service_correlation), width)
     over = settings.gap_persistence ** (np.abs(country.years[:, None] - country.years) / width**2)
-    return Prior(parent.mean, [(among, over)], parent)
+    return Prior(_lowered(parent.mean, shortfall(country, area)), [(among, over)], parent)
+
+
+def _lowered(mean: Floats, factor: Floats) -> Floats:
+    """A prior is of the typical area. An area that holds badly served ones must start lower, or its others would be
+    pushed towards 100% to make up its level."""
+    return np.where(factor[:, None] < 1, ndtri(ndtr(mean) * factor[:, None]), mean)

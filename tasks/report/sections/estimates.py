@@ -27,7 +27,7 @@ def evidence_year(country: Country) -> int | None:
     """The last year that counts or a survey describe. Later estimates are carried forward."""
     surveyed = country.select("max(reference_year) as year", "survey_evidence", "true", "group by all")
     years = [latest_coverage_year(country, "true"), *(row.year for row in surveyed)]
-    return max(filter(None, years), default=None)
+    return max((min(year, country.edition.year) for year in years if year), default=None)
 
 
 def estimated_indicator(country: Country, where: str) -> str | None:

@@ -182,6 +182,31 @@ def test_a_followers_survey_corrects_a_column_that_few_fill_in(make):
 def test_a_count_of_zero_is_not_missing(make):
     rows = make.estimates([], district_counts(make, {"J": 0.0}), areas=DISTRICTS)
     assert rows.estimate["J", "dtp1", 2021] < 0.2
+    unsized = [row | {"ratio": None} for row in district_counts(make, {"J": 0.0})]
+    assert make.estimates([], unsized, areas=DISTRICTS).estimate["J", "dtp1", 2021] < 0.3
+
+
+def test_a_district_with_no_doses_does_not_push_the_others_of_its_region_to_100_per_cent(make):
+    regions = {"XEX": ["North", "South"], "North": DISTRICTS[:5], "South": DISTRICTS[5:]}
+    counts = district_counts(make, {"J": 0.0})
+    for region, ratio in (("North", 0.92), ("South", 0.736)):
+        counts += make.counts(VACCINES, steady(ratio), region, size=50_000)
+    rows = make.estimates([], counts, areas=regions)
+    far, near = (rows.loc[area, "dtp1", 2021] for area in "AI")
+    assert near.estimate == approx(far.estimate, abs=0.05)
+    assert near.ci_low < 0.85
+
+
+def test_a_district_that_stops_comes_out_lowest_and_does_not_recover_unseen(make):
+    counts = [
+        row | {"ratio": 0, "count": 0} if row["area_id"] == "J" and row["year"] >= 2022 else row
+        for row in district_counts(make, {})
+    ]
+    rows = make.estimates([make.survey("dtp1", 2019, 0.9)], counts, areas=DISTRICTS).xs(
+        "dtp1", level="indicator"
+    )
+    assert rows.estimate.xs(2023, level="year").idxmin() == "J"
+    assert rows.ci_low["J", 2023] < 0.05 and rows.ci_low["J", 2025] < 0.1
 
 
 CODES = st.sampled_from(["anc1", "anc4", "dtp1", "dtp2", "dtp3", "mcv2", "pcv1", "pcv3"])
