@@ -12,7 +12,7 @@ from ....schemas.settings.coverage import CoverageSettings
 from .counts import Counts
 from .evidence import Country
 from .fitting import Likelihood, find_mode, slope_of_log
-from .indicators import Floats, Integers
+from .indicators import Booleans, Floats, Integers
 from .observations import Observations, likelihood, of_surveys
 from .posterior import SOURCES, Belief, Posterior, joined, mixture
 from .priors import Prior
@@ -48,10 +48,8 @@ def with_followers(
     uncounted, mean, lasting = mean, mean + shift, lasting + inherited
 
     seen, errors = _own_surveys(country, area, settings)
-    # A survey that is far from what the counts imply shows that they are wrong by about as much.
-    missed = np.zeros(len(own))
-    np.maximum.at(missed, seen.indicator, (seen.value - mean[seen.indicator, seen.year]) ** 2)
-    lasting = np.fmax(lasting, missed[:, None] * (missed[:, None] > settings.outlier_sds**2 * lasting))
+    missed = _missed_by(seen, mean, ~np.isnan(implied)) ** 2
+    lasting = np.where(missed > settings.outlier_sds**2 * lasting, missed, lasting)
 
     lagged = settings.gap_persistence * np.sqrt(lasting * np.roll(lasting, 1, axis=-1))
     variance = led.moments.variance[leader] + lasting + yearly
@@ -80,6 +78,25 @@ def _own_surveys(country: Country, area: int, settings: CoverageSettings) -> tup
     no_counts = Counts(np.empty(0), np.empty(0, dtype=bool), 0, np.zeros(len(country.indicators.codes)))
     errors = likelihood(seen, country, area, no_counts, settings)
     return replace(seen, indicator=seen.indicator - leading), errors
+
+
+def _missed_by(seen: Observations, mean: Floats, is_counted: Booleans) -> Floats:
+    """By indicator and year: the nearest survey's distance from `mean`, which is wrong by about as much.
+
+    A survey from before the counts, or long after, says nothing against them: the vaccine may have been new.
+    """
+    years = np.arange(mean.shape[1])
+    to_count = np.where(is_counted[:, None], np.abs(years[:, None] - years), np.inf).min(axis=-1)
+    missed, nearest = np.zeros_like(mean), np.full_like(mean, np.inf)
+    for indicator, year, value in zip(seen.indicator, seen.year, seen.value, strict=True):
+        distance = np.abs(years - year)
+        speaks = (to_count[indicator, year] <= 1) | (distance < to_count[indicator])
+        speaks &= distance < nearest[indicator]
+        missed[indicator, speaks], nearest[indicator, speaks] = (
+            value - mean[indicator, year],
+            distance[speaks],
+        )
+    return missed
 
 
 def _implied_by_counts(

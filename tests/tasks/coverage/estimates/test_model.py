@@ -179,6 +179,15 @@ def test_a_followers_survey_corrects_a_column_that_few_fill_in(make):
     assert rows.estimate["XEX", "mcv2", 2021] == approx(0.6, abs=0.03)
 
 
+@pytest.mark.parametrize("later", [[], [(2022, 0.6)]])
+def test_a_survey_from_before_a_vaccine_says_nothing_of_its_later_counts(make, later):
+    counts = make.counts("mcv1", steady(0.8)) + make.counts("mcv2", steady(0.6))
+    surveys = [make.survey("mcv2", year, share) for year, share in [(2014, 0), *later]]
+    rows = make.estimates([*surveys, make.survey("mcv1", 2022, 0.8)], counts).loc["XEX", "mcv2"]
+    assert rows.estimate[2014] < 0.03
+    assert rows.estimate[2023] == approx(0.6, abs=0.1) and rows.ci_low[2023] > 0.3
+
+
 def test_a_count_of_zero_is_not_missing(make):
     rows = make.estimates([], district_counts(make, {"J": 0.0}), areas=DISTRICTS)
     assert rows.estimate["J", "dtp1", 2021] < 0.2
