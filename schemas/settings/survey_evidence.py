@@ -59,7 +59,8 @@ class SurveyEvidenceSettings(Section):
         default=75, ge=1, description="The effective sample of an area's figure that has no precision."
     )
     identical_points: Points = Field(
-        default=0.6, description="Two files' figures this close differ by rounding alone."
+        default=0.6,
+        description="Figures this close differ by rounding alone: two files', or a later dose's and an earlier's.",
     )
     alike_points: Points = Field(
         default=3, description="Two files' figures this close may be two analyses of one survey."

@@ -1,6 +1,8 @@
 """One code for each vaccine dose and service, whatever a file calls it, and the form that it is reported on."""
 
 import re
+from collections.abc import Sequence
+from itertools import pairwise
 
 from ...schemas.tables.hmis_inputs import HMIS_POPULATION
 from .text import fold, words_of
@@ -49,6 +51,18 @@ def indicator_code(text: str) -> str | None:
         return code
     series, dose = name[:-1], name[-1:]
     return f"{_SERIES[series]}{dose}" if series in _SERIES and dose.isdigit() else None
+
+
+# MCV2 is of an older cohort than MCV1, and IPV2 may be newer in the schedule than its year's IPV1 shows.
+_IN_ORDER = re.compile(r"(dtp|hepb|hib|opv|pol|pcv|rota|anc|ipt)([1-9])")
+
+
+def earlier_doses(codes: Sequence[str]) -> list[tuple[int, int]]:
+    """The positions of each dose and of the nearest earlier one of its series, first doses first."""
+    doses = sorted(
+        (match[1], match[2], at) for at, code in enumerate(codes) if (match := _IN_ORDER.fullmatch(code))
+    )
+    return [(b[2], a[2]) for a, b in pairwise(doses) if a[0] == b[0]]
 
 
 # A survey asks about polio drops once, whether a country's counts call them polio or OPV.

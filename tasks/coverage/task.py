@@ -28,6 +28,7 @@ def settle_targets(inputs: StepInputs) -> Results:
 
 
 def estimate_coverage(inputs: StepInputs) -> Results:
+    inputs.sql.execute("set variable current_year = ?", [inputs.current_year])
     factors = chain_factors(inputs.frame(HMIS_PARAMETERS))
     coverage = admin_coverage(inputs.sql, factors, inputs.settings)
     return {ADMIN_COVERAGE: coverage.rows, ROUTINE_RATIOS: coverage.ratios, CHECKS: coverage.checks}

@@ -1,5 +1,6 @@
 -- What surveys found in each area: coverage as a share, other figures in their own unit. Of two surveys in one
--- year, our own estimate from the records wins, and then the more precise. Small samples are left out.
+-- year, our own estimate from the records wins, and then the more precise. Small samples are left out,
+-- and so are surveys dated after the variable `current_year`, where it is set.
 create or replace temp table survey_figures as
 with coverage as (
     select
@@ -33,7 +34,7 @@ figures as (
 )
 select * exclude (is_own, effective_n)
 from figures
-where value is not null
+where value is not null and year <= coalesce(getvariable('current_year'), year)
 qualify row_number() over (
     partition by country, area_id, year, indicator order by is_own desc, effective_n desc, survey_id, value
 ) = 1;

@@ -32,6 +32,7 @@ def check_and_adjust(inputs: StepInputs) -> Results:
 
 
 def estimate_births(inputs: StepInputs) -> Results:
+    inputs.sql.execute("set variable current_year = ?", [inputs.current_year])
     wpp = inputs.frame(WPP)
     parameters = choose_parameters(inputs.sql, inputs.settings.hmis, wpp)
     births = implied_births(inputs.sql, parameters, wpp)

@@ -119,6 +119,23 @@ def _check(row: Row) -> Explanation | None:
             "statistic = the median gap, in points, between the figures that two reports of the survey both give.",
             [Evidence(SURVEY_RESULTS, years), Evidence(PUBLISHED_ESTIMATES, years | {"is_survey": True})],
         )
+    if name == "survey_in_future":
+        dated = {"year": int(row["reference"])}
+        return Explanation(
+            "value = the survey's last year of fieldwork or of service; reference = its year of fieldwork; "
+            "threshold = the year of the refresh.",
+            [
+                Evidence(SURVEY_RESULTS, dated),
+                Evidence(PUBLISHED_ESTIMATES, dated | {"is_survey": True}),
+                Evidence(HOUSEHOLD_FILES, dated),
+            ],
+        )
+    if name == "survey_dose_order":
+        doses = year | {"area_id": row["area_id"], "indicator": row["subject"].split()[0].split("/")}
+        return Explanation(
+            "statistic = 100 x (value - reference): the later dose's coverage less the earlier's, in one survey.",
+            [Evidence(SURVEY_EVIDENCE, doses)],
+        )
     if name in CSECTION_CHECKS:
         return Explanation(CSECTION_CHECKS[name], [Evidence(CSECTION_RATES, year)])
     return None

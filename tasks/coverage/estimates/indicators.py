@@ -1,22 +1,18 @@
 """How the indicators go together: which follow which, and which can be no higher than another."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ....schemas.settings.coverage import LEADERS, SAME_CLIENTS, SAME_CONTACT, CoverageSettings, Leader
+from ...common.indicators import earlier_doses
 
 Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.intp]
 Booleans = NDArray[np.bool_]
-
-# MCV2 is of an older cohort than MCV1, and IPV2 may be newer in the schedule than its year's IPV1 shows.
-_IN_ORDER = re.compile(r"(dtp|hepb|hib|opv|pol|pcv|rota|anc|ipt)([1-9])")
 
 
 def leader_of(settings: CoverageSettings) -> dict[str, str]:
@@ -51,13 +47,7 @@ class Indicators:
         return Indicators(self.codes[at], self.leading, *own, self.correlation)
 
     def earlier_doses(self) -> list[tuple[int, int]]:
-        """Pairs of a dose and the nearest earlier one of its series, first doses first."""
-        doses = sorted(
-            (match[1], match[2], at)
-            for at, code in enumerate(self.codes)
-            if (match := _IN_ORDER.fullmatch(code))
-        )
-        return [(b[2], a[2]) for a, b in pairwise(doses) if a[0] == b[0]]
+        return earlier_doses(self.codes)
 
 
 def related(figures: Mapping[str, int], settings: CoverageSettings) -> Indicators:

@@ -14,7 +14,7 @@ from .country import dhis2_country
 from .definitions import Units, batch_of
 from .json_files import as_texts, json_numbers, json_object, listed_objects, record_non_numbers
 from .periods import parse_period
-from .values import ValueWriter, holds, is_remark, is_total, recoded
+from .values import ValueWriter, holds, is_remark, is_total, quoted_totals, recoded
 
 DIMENSIONS = {"dx": "element", "pe": "period", "ou": "area", "co": "option_combo"}
 RATIO_PARTS = ("numerator", "denominator", "factor", "multiplier", "divisor")
@@ -85,7 +85,7 @@ def without_totals(file: SourceFile, frame: pd.DataFrame) -> pd.DataFrame:
     if "option_combo" in frame:
         frame = frame.assign(option_combo=recoded(frame["option_combo"], lambda t: "" if is_total(t) else t))
     if (sums := holds(frame["element"], is_total)).any():
-        file.note("Totals over data elements were left out.")
+        file.note(f"Totals over data elements were left out ({quoted_totals(frame['element'][sums])}).")
     return frame[~sums] if sums.any() else frame
 
 

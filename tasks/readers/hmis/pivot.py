@@ -28,7 +28,7 @@ from .pivot_headers import (
     split_periods,
     split_units,
 )
-from .values import METRIC, ValueWriter, holds, is_remark, is_total, recoded
+from .values import METRIC, ValueWriter, holds, is_remark, is_total, quoted_totals, recoded
 
 CELLS_AT_A_TIME = 1_000_000
 
@@ -108,10 +108,11 @@ class _Pivot:
             )
             keys["calendar"] = named.astype("str").replace("gregorian", "")
         is_sum = pd.Series(False, index=keys.index)
-        for name in dimensions.keys() & {"period", "area", "element"}:
-            is_sum |= holds(keys[name], is_total)
+        labels = [keys[name] for name in dimensions.keys() & {"period", "area", "element"}]
+        for texts in labels:
+            is_sum |= holds(texts, is_total)
         if is_sum.any():
-            self.file.note("Rows of totals were left out.")
+            self.file.note(f"Rows of totals were left out ({quoted_totals(*labels)}).")
         keys = keys[~is_sum]
         for name in dimensions.keys() & {"area", "element"}:
             remedy = "Fill it in, or remove the row"

@@ -88,4 +88,4 @@ def joined_periods(years: pd.Series, months: pd.Series) -> pd.Series:
         months, lambda text: f"{text} " if month_named(text) and not text.isdigit() else text and f"{text}-"
     )
     joined = spelt.astype("str") + years.astype("Int64").astype("str")
-    return joined.mask(holds(months, is_total), "Total")
+    return joined.mask(holds(months, is_total), months.astype("str"))

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ....schemas.errors import Fault
 from ....schemas.tables.hmis_inputs import HMIS_REPORTS, HMIS_VALUES
+from ...common.frames import listed
 from ...common.indicators import GROWTH, known_indicator
 from ...common.text import fold
 from ...hmis.series.reporting import RATES
@@ -53,6 +54,11 @@ def is_total(text: str) -> bool:
     return fold(text) in TOTAL_WORDS
 
 
+def quoted_totals(*columns: pd.Series) -> str:
+    """The cells that name a total, for a note."""
+    return listed({repr(str(text)) for texts in columns for text in texts.unique() if is_total(str(text))})
+
+
 @dataclass
 class ValueWriter:
     """Takes frames with HMIS_VALUES' columns, but with `period` and `element` as the file has them."""
@@ -87,7 +93,7 @@ class ValueWriter:
         self, frame: pd.DataFrame, sheet: str | None, headers: Mapping[str, str]
     ) -> pd.DataFrame:
         if (sums := holds(frame["period"], is_total)).any():
-            self.file.note("Totals over periods were left out.")
+            self.file.note(f"Totals over periods were left out ({quoted_totals(frame['period'][sums])}).")
             frame = frame[~sums]
         given = frame["period"].astype("category").cat.remove_unused_categories()
         periods = self.periods.read(map(str, given.cat.categories))

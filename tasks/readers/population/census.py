@@ -59,8 +59,8 @@ CENSUS_LAYOUT = Layout(
     across=("year", "sex", "age_group", "population"),
     without=(
         "variant",
-        "vaccine",
-        "indicator",
+        *("vaccine", "vaccin", "antigen", "antigène"),
+        *("indicator", "indicateur"),
         "period",
         "marital_status",
         "is_in_union",

@@ -75,7 +75,7 @@ BIRTHS_LAYOUT = Layout(
         ),
     ),
     across=("year", "births"),
-    without=("vaccine", "vaccin", "antigen", "rate", "taux", "indicator", "variant", "method"),
+    without=("vaccine", "vaccin", "antigen", "rate", "taux", "indicator", "indicateur", "variant", "method"),
 )
 
 RATES_LAYOUT = Layout(

@@ -19,7 +19,7 @@ OPTIONS = (dhs_regions.OPTION,)
 _TEXTS = ["source", "indicator_id", "indicator_label", "by", "category", "label", "region_id"]
 _PER_CENTS = ["estimate", "ci_low", "ci_high"]
 _FIGURE = ["country", "year", "source", "area", "parent", "indicator"]
-_EVERYONE = {"", "total", "total1549", "eithersource"}
+_EVERYONE = {"", "total", "total1549", "ensemble", "ensemble1549", "eithersource"}
 
 
 def settings_used(settings: Settings) -> object:

@@ -16,6 +16,7 @@ from .rounds import with_one_spelling
 KIND = "survey_results"
 _LONGEST_RECALL_YEARS = 10
 _ROUNDING = 0.005
+_SPAN = re.compile(r"(\d{4}) ?[-–/] ?(\d{2}|\d{4})")
 
 
 def figure_field(name: str) -> Field:
@@ -25,9 +26,13 @@ def figure_field(name: str) -> Field:
 
 def first_year(text: str) -> str | None:
     """Fieldwork over New Year is written 2015-16 or 2015/2016."""
-    if span := re.fullmatch(r"(\d{4}) ?[-–/] ?(\d{2}|\d{4})", text):
-        return span[1] if (int(span[2]) - int(span[1])) % 100 in (1, 2) else None
+    if span := _SPAN.fullmatch(text):
+        return span[1] if _years_after_first(text) in (1, 2) else None
     return str(year) if (year := year_of(text)) else None
+
+
+def _years_after_first(text: str) -> int:
+    return (int(span[2]) - int(span[1])) % 100 if (span := _SPAN.fullmatch(text)) else 0
 
 
 def of_coverage(file: SourceFile, rows: Rows, names: pd.Series) -> Rows:
@@ -63,8 +68,14 @@ def results_batch(file: SourceFile, rows: Rows) -> Batch:
     if "reference_year" in frame:
         lag = rows.frame["year"] - rows.frame["reference_year"]
         problem = f"the service must be in the {_LONGEST_RECALL_YEARS} years up to the end of the fieldwork"
-        is_astray = (lag < -1) | (lag > _LONGEST_RECALL_YEARS)
-        rows.fault(file, is_astray, "reference_year", problem, "Correct it, or leave it empty")
+        rows.fault(
+            file, lag > _LONGEST_RECALL_YEARS, "reference_year", problem, "Correct it, or leave it empty"
+        )
+        remedy = (
+            "Correct it, or leave it empty. If the fieldwork ran into that year, write its years as 2021-22"
+        )
+        is_late = lag < -rows.frame.get("year_text", pd.Series("", lag.index)).map(_years_after_first)
+        rows.fault(file, is_late, "reference_year", "the service is dated after the fieldwork", remedy)
     return rows.batch(SURVEY_RESULTS, with_one_spelling(file, frame))
 
 

@@ -26,6 +26,7 @@ from ..table import (
 from . import dhs_api
 from .dhs_indicators import code_of
 from .rows import KIND, figure_field, first_year, of_coverage, results_batch, with_figures
+from .totals import with_totals_placed
 
 _NOT_A_SURVEY = re.compile(
     r"(^|_)(wuenic|who_unicef|official|officiel(le)?|admin|administrati(ve|f)|hmis|dhis2?)(_|$)"
@@ -50,11 +51,12 @@ LAYOUT = Layout(
     "Coverage from a survey's report: one row per area, year, indicator and source.",
     (
         COUNTRY_FIELD,
-        AREA_FIELD,
-        PARENT_FIELD,
+        AREA_FIELD.but(keeps_totals=True, keeps_text=True),
+        PARENT_FIELD.but(keeps_totals=True),
         YEAR_FIELD.but(
             aliases=("survey year", "fieldwork year", "année de l'enquête"),
             parse=first_year,
+            keeps_text=True,
             description="The year of fieldwork, as 2022 or 2021-22; --year stands in for it.",
             example="2022",
         ),
@@ -112,6 +114,7 @@ LAYOUT = Layout(
 def read_results(file: SourceFile) -> Iterator[Batch]:
     rows = read_whole(file, LAYOUT)
     rows = with_figures(file, _of_surveys(file, of_coverage(file, rows, rows.frame["indicator"])))
+    rows = with_totals_placed(file, rows)
     yield results_batch(file, replace(rows, frame=share_units.as_shares(file, rows)))
 
 

@@ -9,11 +9,13 @@ from ...common.periods import month_number, period_code
 from ...common.text import cell_text, fold, slug
 from . import share_units
 from .cell_values import Percent
+from .clutter import is_area_total
 from .first_look import Peek, peek
 from .header import column_parts
 from .layout import AREA_FIELD, COUNTRY_FIELD, PARENT_FIELD, YEAR_FIELD, Field, Layout
-from .matching import headers_of, matches, matching_headers, near_miss
+from .matching import filled_down, headers_of, matches, matching_headers, near_miss
 from .options import check_options, header_rows
+from .places import names_the_nation
 from .plain import PlainReader, plain_reader
 from .reading import read_table, read_whole
 from .rows import Rows
@@ -35,13 +37,16 @@ __all__ = [
     "column_parts",
     "country_code",
     "country_name",
+    "filled_down",
     "fold",
     "header_rows",
     "headers_of",
     "indicator_code",
+    "is_area_total",
     "matches",
     "matching_headers",
     "month_number",
+    "names_the_nation",
     "near_miss",
     "parse_cells",
     "peek",

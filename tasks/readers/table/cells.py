@@ -74,6 +74,8 @@ def parse_column(
         extras[f"{field.name}_mark"] = _categorical(marks, cells.codes)
     if field.flags_percent:
         extras[f"{field.name}_is_percent"] = cells.where(lambda cell: cell_text(cell).endswith("%"))
+    if field.keeps_text:
+        extras[f"{field.name}_text"] = _categorical(list(map(cell_text, cells.distinct)), cells.codes)
     return {field.name: _column(field, values, cells.codes)} | extras, is_bad
 
 

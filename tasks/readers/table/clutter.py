@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....schemas.errors import Fault
+from ...common.frames import listed
 from ...common.periods import period_code
 from ...common.text import cell_text
 from ..contract import SourceFile
@@ -42,24 +43,31 @@ class Sieve:
         self._fields = {at: layout[name] for name, at in header.columns.items()}
         self._fields |= {column.position: layout[column.field] for column in header.spread}
         self._dropped: defaultdict[str, list[int]] = defaultdict(list)
-        self._examples: dict[str, str] = {}
+        self._examples: defaultdict[str, set[str]] = defaultdict(set)
 
     def data_of(self, block: Block) -> Block:
         filled = sum((cells.filled().astype(np.int16) for cells in block.columns.values()), np.int16(0))
         keep = np.asarray(filled > 0)
-        tests = {
-            "a repeat of the header": self._repeats_header(block),
-            "a total": self._totals(block),
-            "HXL tags": self._tags(block),
-            "a note or heading": self._notes(block, filled),
-        }
-        for reason, mask in tests.items():
+        tests = [
+            ("a repeat of the header", self._repeats_header(block), None),
+            *(("a total", mask, at) for at, mask in self._totals(block).items()),
+            ("HXL tags", self._tags(block), None),
+            ("a note or heading", self._notes(block, filled), None),
+        ]
+        for reason, mask, at in tests:
             positions = np.flatnonzero(mask & keep)
-            if len(positions):
+            if not len(positions):
+                continue
+            if at is not None:
+                labels = block.columns[at]
+                self._examples[reason] |= {
+                    quote(labels.distinct[code]) for code in set(labels.codes[positions])
+                }
+            elif reason not in self._examples:
                 cells = (cells.at(positions[0]) for cells in block.columns.values())
-                self._examples.setdefault(reason, quote(next(cell for cell in cells if cell is not None)))
-                self._dropped[reason] += block.rows[positions].tolist()
-                keep[positions] = False
+                self._examples[reason].add(quote(next(cell for cell in cells if cell is not None)))
+            self._dropped[reason] += block.rows[positions].tolist()
+            keep[positions] = False
         if isinstance(self._header.sheet, DelimitedSheet):
             keep &= ~self._broken(block, keep, self._header.sheet)
         return block.take(keep)
@@ -67,10 +75,12 @@ class Sieve:
     def report(self) -> None:
         sheet = f" of sheet {self._header.sheet.name!r}" if self._header.sheet.name else ""
         for reason, rows in self._dropped.items():
-            listed = ", ".join(map(str, rows[:_ROWS_LISTED]))
+            numbers = ", ".join(map(str, sorted(rows)[:_ROWS_LISTED]))
             more = f" and {len(rows) - _ROWS_LISTED:,} more" if len(rows) > _ROWS_LISTED else ""
             noun = "row" if len(rows) == 1 else "rows"
-            self._file.note(f"Left out as {reason} ({self._examples[reason]}): {noun} {listed}{more}{sheet}.")
+            self._file.note(
+                f"Left out as {reason} ({listed(self._examples[reason])}): {noun} {numbers}{more}{sheet}."
+            )
 
     def _repeats_header(self, block: Block) -> Mask:
         sheet = self._header.sheet
@@ -97,21 +107,22 @@ class Sieve:
         cells = [cell_text(column.at(0)) for column in block.columns.values()] if is_next[:1].any() else []
         return is_next & (any(cells) and all(_HXL_TAG.fullmatch(cell) for cell in cells if cell))
 
-    def _totals(self, block: Block) -> Mask:
-        totals = np.zeros(len(block.rows), bool)
-        for at, field in self._fields.items():
-            if not (field.is_numeric or field.keeps_totals or field.type == "raw"):
-                totals |= block.columns[at].where(lambda cell, field=field: _is_total(field, cell))
+    def _totals(self, block: Block) -> dict[int, Mask]:
+        """By column, the cells that make their row a total."""
+        totals = {
+            at: block.columns[at].where(lambda cell, field=field: _is_total(field, cell))
+            for at, field in self._fields.items()
+            if not (field.is_numeric or field.keeps_totals or field.type == "raw")
+        }
         if 0 not in self._fields or self._fields[0].is_numeric:
             # A label in a column that is not read marks a total only if the row's keys are empty.
             labelled = block.columns[0].where(lambda cell: isinstance(cell, str) and _TOTAL.fullmatch(cell))
             keys = [
                 block.columns[at] for at, f in self._fields.items() if not (f.is_numeric or f.may_be_blank)
             ]
+            totals[0] = labelled & (0 in self._fields)
             for cells in keys if labelled.any() else ():
-                totals |= labelled & ~cells.filled()
-            if 0 in self._fields:
-                totals |= labelled
+                totals[0] |= labelled & ~cells.filled()
         return totals
 
     def _notes(self, block: Block, filled: Any) -> Mask:
@@ -201,14 +212,18 @@ class Sieve:
         return False
 
 
+def is_area_total(text: str) -> bool:
+    if "tot" in text.lower():
+        return bool(_AREA_TOTAL.fullmatch(text.rstrip(" :"))) and not _FACILITY.search(text)
+    # Somme is a place.
+    return text.lower() == "ensemble"
+
+
 def _is_total(field: Field, cell: object) -> bool:
     if not isinstance(cell, str):
         return False
-    if field.type in ("area", "country", "year", "period") and "tot" in cell.lower():
-        return bool(_AREA_TOTAL.fullmatch(cell.rstrip(" :"))) and not _FACILITY.search(cell)
-    if field.type == "area":
-        # Somme is a place.
-        return cell.lower() == "ensemble"
+    if field.type == "area" or (field.type in ("country", "year", "period") and "tot" in cell.lower()):
+        return is_area_total(cell)
     return not field.may_be_blank and bool(_TOTAL.fullmatch(cell)) and field.choice_for(cell) is None
 
 

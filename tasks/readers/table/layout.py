@@ -50,7 +50,7 @@ class Field:
     `parse` gives the code for a cell's text, or None, where a list cannot. `marks` may stand in place of a
     number, and go to the column `<name>_mark`. With `keeps_totals`, a row called Total here is not dropped.
     With `flags_percent`, the column `<name>_is_percent` tells which cells had a per cent sign.
-    With `allows_brackets`, (45.3) is 45.3.
+    With `allows_brackets`, (45.3) is 45.3. With `keeps_text`, the column `<name>_text` has the cells as typed.
     """
 
     name: str
@@ -67,6 +67,7 @@ class Field:
     keeps_totals: bool = False
     flags_percent: bool = False
     allows_brackets: bool = False
+    keeps_text: bool = False
 
     def but(self, **changes: Any) -> "Field":
         return replace(self, **changes)

@@ -21,7 +21,7 @@ def with_places_settled(file: SourceFile, frame: pd.DataFrame) -> pd.DataFrame:
     countries = set(frame["country"].unique())
     for name in frame["area"].cat.categories:
         code = name if name in countries else _country_named(file, name)
-        if code in countries and (code == name or code not in _NAMESAKES):
+        if code in countries and names_the_nation(file, name, str(code)):
             is_nation = (frame["area"] == name) & (frame["country"] == code)
             if "parent" in frame:
                 is_nation &= frame["parent"] == ""
@@ -29,6 +29,10 @@ def with_places_settled(file: SourceFile, frame: pd.DataFrame) -> pd.DataFrame:
                 frame = frame.assign(area=frame["area"].cat.add_categories(""))
             frame = frame.assign(area=frame["area"].mask(is_nation, ""))
     return frame
+
+
+def names_the_nation(file: SourceFile, name: str, country: str) -> bool:
+    return name == country or (country not in _NAMESAKES and _country_named(file, name) == country)
 
 
 def _country_named(file: SourceFile, name: str) -> str | None:

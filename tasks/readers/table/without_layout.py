@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...common.frames import listed
 from ...common.text import cell_text, fold
 from ..contract import SourceFile
 from .cell_values import Percent, means_no_value
@@ -136,10 +137,13 @@ def _typed_records(
 def _without_totals(file: SourceFile, block: Block) -> Block:
     """A spreadsheet's row of totals would otherwise count as one very heavy record."""
     is_total = np.zeros(len(block.rows), bool)
+    labels: set[str] = set()
     for at in LABEL_COLUMNS & set(block.columns):
-        is_total |= block.columns[at].where(lambda cell: isinstance(cell, str) and fold(cell) in TOTAL_WORDS)
+        is_own = block.columns[at].where(lambda cell: isinstance(cell, str) and fold(cell) in TOTAL_WORDS)
+        labels |= {repr(block.columns[at].at(int(position))) for position in np.flatnonzero(is_own)}
+        is_total |= is_own
     if is_total.any():
-        file.note(f"Left out as totals: row {', '.join(map(str, block.rows[is_total]))}.")
+        file.note(f"Left out as totals ({listed(labels)}): row {', '.join(map(str, block.rows[is_total]))}.")
     return block.take(~is_total)
 
 

@@ -9,10 +9,11 @@ from ....schemas.settings.survey_evidence import SurveyEvidenceSettings
 from ....schemas.tables.core import CHECKS
 from ....schemas.tables.evidence import PRECISIONS, SURVEY_EVIDENCE, SURVEY_RESULTS
 from ....schemas.tables.hmis_inputs import PUBLISHED_ESTIMATES
-from ....schemas.tables.surveys import SURVEY_ESTIMATES, SURVEYS
+from ....schemas.tables.surveys import HOUSEHOLD_FILES, SURVEY_ESTIMATES, SURVEYS
 from ...common.frames import first_of_each, looked_up
 from ...common.step import Results, Step, StepInputs
 from ..findings import Finding, finding
+from .checks import are_in_the_future, doses_out_of_order, in_the_future
 from .effective_size import with_effective_size
 from .figures import ORIGINS, from_fastr, from_records, from_reports, of_coverage
 from .identity import Report, Survey, find_surveys, gaps_in_points
@@ -27,6 +28,13 @@ def unite_surveys(inputs: StepInputs) -> Results:
     )
     if figures.empty:
         return {}
+    checks = []
+    if (is_future := are_in_the_future(figures, inputs.current_year)).any():
+        files = inputs.frame(HOUSEHOLD_FILES)
+        checks += in_the_future(figures[is_future], files, inputs.current_year, inputs.file_names)
+        figures = figures[~is_future].reset_index(drop=True)
+    if figures.empty:
+        return {CHECKS: pd.DataFrame(checks)}
     surveys = find_surveys(figures, settings)
     figures = _best_first(_with_survey(with_effective_size(figures, settings), surveys))
     rows = _dated(figures, settings).drop_duplicates(SURVEY_EVIDENCE.key_names)
@@ -35,7 +43,8 @@ def unite_surveys(inputs: StepInputs) -> Results:
         is_small_sample=rows["status"].isin(("small_sample", "suppressed"))
         | (rows["n"] < inputs.settings.surveys.small_sample_below),
     )
-    checks = [_counted_once(survey, settings) for survey in surveys if len(survey.reports) > 1]
+    checks += [_counted_once(survey, settings) for survey in surveys if len(survey.reports) > 1]
+    checks += doses_out_of_order(rows, settings, inputs.file_names)
     return {SURVEY_EVIDENCE: rows[SURVEY_EVIDENCE.names], CHECKS: pd.DataFrame(checks)}
 
 
@@ -94,7 +103,7 @@ def _described(report: Report) -> str:
 
 EVIDENCE_STEP = Step(
     "survey_evidence",
-    reads=(SURVEYS, SURVEY_ESTIMATES, SURVEY_RESULTS, PUBLISHED_ESTIMATES),
+    reads=(HOUSEHOLD_FILES, SURVEYS, SURVEY_ESTIMATES, SURVEY_RESULTS, PUBLISHED_ESTIMATES),
     writes=(SURVEY_EVIDENCE, CHECKS),
     compute=unite_surveys,
     sections=("surveys", "survey_evidence"),

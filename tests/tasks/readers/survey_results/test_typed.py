@@ -2,6 +2,8 @@
 
 import pytest
 
+from healthcov.tasks.readers.survey_results.typed import LAYOUT
+
 HEADER = "country,area,year,indicator,estimate,se,n,ci_low,ci_high,reference_year,source\n"
 
 
@@ -37,12 +39,34 @@ def test_a_report_as_it_is_printed(load):
         ("KEN,A,2022,dtp3,85,,,0.8,0.9,,", "does not fit"),
         ("KEN,A,2022,dtp3,85,,,80,,,", "one limit only"),
         ("KEN,A,2022,dtp3,85,,,,,2002,", "10 years"),
+        ("KEN,A,2022,dtp3,85,,,,,2023,", "row 2, column 'reference_year': the service is dated after"),
+        ("KEN,A,2021-22,dtp3,85,,,,,2023,", "after the fieldwork"),
         ("KEN,A,2022,stunting,25,,,,,,", "none of its indicators"),
         ("KEN,A,2022,dtp3,85,,,,,,DHIS2", "no survey"),
     ],
 )
 def test_what_cannot_be_right_is_refused(refusal, rows, words):
     assert words in refusal(f"{HEADER}{rows}\n")
+
+
+def test_the_service_may_be_in_the_last_year_of_the_fieldwork(load):
+    loaded = load(HEADER + "KEN,,2021-22,anc4,60,,,,,2022,\nKEN,,2014,anc4,50,,,,,2014,\n")
+    assert loaded.rows("year", "reference_year") == [(2021, 2022), (2014, 2014)]
+
+
+def test_a_french_report(load):
+    loaded = load(
+        "Pays;Région;Année;Indicateur;Couverture (%);Effectif;Enquête\n"
+        "Malawi;Ensemble;2024;Penta 3;74,4 %;3 000;EDS 2024\nMalawi;Nord;2024;Penta 3;75,4 %;750;EDS 2024\n"
+    )
+    assert loaded.kind == "survey_results"
+    assert loaded.rows("area", "estimate", "n") == [("", 0.744, 3000), ("Nord", 0.754, 750)]
+
+
+@pytest.mark.parametrize("indicator", LAYOUT["indicator"].headers)
+@pytest.mark.parametrize("size", LAYOUT["n"].headers)
+def test_a_sample_size_makes_no_census(load, indicator, size):
+    assert load(f"pays,année,{indicator},valeur,{size}\nKEN,2022,dtp3,80,300\n").kind == "survey_results"
 
 
 def test_the_unit_can_be_stated(load):

@@ -209,3 +209,10 @@ def test_records_in_text_are_typed_by_column(saved):
     file = saved("Survey of facilities\nID;Weight;Region;Open\n#1;1,5;NA;1\n#2;2;North;\nSource: ministry\n")
     records = read_records(file, None).fillna(-1)
     assert records.to_numpy().tolist() == [["#1", 1.5, "NA", 1, 3], ["#2", 2, "North", -1, 4]]
+
+
+def test_the_note_on_totals_quotes_the_cells_that_say_so(load):
+    loaded = load(
+        "country,area,year,population\nMalawi,North,2020,10\nMalawi,North,Total,10\nMalawi,Ensemble,2020,10\n"
+    )
+    assert "Left out as a total ('Ensemble', 'Total'): rows 3, 4." in loaded.notes

@@ -12,6 +12,7 @@ from healthcov.tasks.common.step import StepInputs
 from healthcov.tasks.surveys.evidence.step import EVIDENCE_STEP
 
 USUAL = {"country": "XEX", "area_id": "XEX", "year": 2022, "indicator": "dtp3", "source_id": "first"}
+FILES = {"first": "report.csv", "fastr": "fastr.csv"}
 
 
 def evidence(settings="", **given):
@@ -20,14 +21,16 @@ def evidence(settings="", **given):
         columns = [
             c.but(name="area_id") if table.names_areas and c.name == "area" else c for c in table.columns
         ]
-        sql.execute(f"create table {table.name} as select *, '' as source_id from ({no_rows(columns)})")
+        origin = "'' as source_id, 0 as source_row"
+        sql.execute(f"create table {table.name} as select *, {origin} from ({no_rows(columns)})")
         usual = {name: value for name, value in USUAL.items() if name in sql.table(table.name).columns}
         if rows := given.get(table.name):
             sql.register("given", pd.DataFrame([usual | row for row in rows]))
             sql.execute(f"insert into {table.name} by name from given")
-    inputs = StepInputs(("XEX",), parse_settings(settings.encode()), frozenset(), 2026, sql, {}, {})
+    inputs = StepInputs(("XEX",), parse_settings(settings.encode()), frozenset(), 2026, sql, {}, FILES)
     written = EVIDENCE_STEP.compute(inputs)
-    return written[SURVEY_EVIDENCE].sort_values(["survey_id", "indicator", "area_id"]), written[CHECKS]
+    rows = written.get(SURVEY_EVIDENCE, pd.DataFrame(columns=SURVEY_EVIDENCE.names))
+    return rows.sort_values(["survey_id", "indicator", "area_id"]), written[CHECKS]
 
 
 def result(estimate=0.8, source="DHS", **others):
@@ -113,3 +116,73 @@ def test_one_survey_with_two_results_is_flagged():
 def test_wuenic_is_no_evidence():
     modelled = fastr(0.99, "WUENIC", is_survey=False, year=2019)
     assert evidence(published_estimates=[fastr(0.7), modelled])[0]["estimate"].tolist() == [0.7]
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"survey_results": [result(year=2042, source_row=7)]}, "report.csv (row 7) is dated 2042"),
+        ({"survey_results": [result(year=2027, reference_year=2026)]}, "is dated 2027"),
+        (
+            {
+                "survey_results": [
+                    result(year=2026, reference_year=2027, source_row=2),
+                    result(year=2026, indicator="bcg", source_row=3),
+                ]
+            },
+            "report.csv (row 2) has the reference year 2027",
+        ),
+        ({"published_estimates": [fastr(0.7, year=2042, source_row=4)]}, "fastr.csv (row 4) is dated 2042"),
+        (
+            {
+                "household_files": [{"year": 2042}],
+                "survey_estimates": [
+                    {"survey_id": "XEX-2042", "year": 2042, "subgroup": "all", "estimate": 0.8}
+                ],
+            },
+            "report.csv is dated 2042",
+        ),
+    ],
+)
+def test_a_survey_of_the_future_is_left_out_and_flagged(given, words):
+    rows, checks = evidence(**given)
+    (check,) = checks.itertuples()
+    assert rows.empty and (check.check_name, check.status, check.year) == ("survey_in_future", "flag", None)
+    assert words in check.message and "sources --retract f" in check.message
+
+
+def test_this_years_survey_stays_and_is_not_merged_with_next_years():
+    later = result(0.8, year=2027, indicator="bcg", source_id="second")
+    rows, checks = evidence(survey_results=[result(year=2026), later])
+    assert rows[["year", "indicator"]].values.tolist() == [[2026, "dtp3"]]
+    assert checks["subject"].tolist() == ["DHS 2027"]
+
+
+@pytest.mark.parametrize(
+    ("shares", "subjects"),
+    [
+        ({"dtp1": 0.7, "dtp3": 0.95}, ["dtp3/dtp1"]),
+        ({"dtp1": 0.9, "dtp2": 0.7, "dtp3": 0.8}, ["dtp3/dtp2"]),
+        ({"anc1": 0.7, "anc4": 0.71}, ["anc4/anc1"]),
+        ({"pol1": 0.7, "opv3": 0.8}, ["opv3/opv1"]),
+        ({"dtp1": 0.7, "dtp3": 0.705}, []),
+        ({"mcv1": 0.7, "mcv2": 0.8, "ipv1": 0.7, "ipv2": 0.8, "dtp1": 0.6, "pcv3": 0.9}, []),
+    ],
+)
+def test_a_later_dose_above_the_earlier_is_flagged(shares, subjects):
+    rows, checks = evidence(survey_results=[result(share, indicator=code) for code, share in shares.items()])
+    assert [check.subject for check in checks.itertuples()] == subjects
+    assert sorted(rows["estimate"]) == sorted(shares.values())
+
+
+def test_doses_are_compared_within_one_survey_and_area():
+    west = {"area_id": "XEX.west"}
+    results = [
+        result(0.95, source_row=6, **west),
+        result(0.7, indicator="dtp1", source_row=7, **west),
+        result(0.9),
+        result(0.5, "MICS", indicator="dtp1"),
+    ]
+    (check,) = evidence(survey_results=results)[1].itertuples()
+    assert (check.check_name, check.area_id, check.statistic) == ("survey_dose_order", "XEX.west", 25)
+    assert "report.csv (rows 6, 7)" in check.message
