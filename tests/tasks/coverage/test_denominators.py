@@ -280,6 +280,16 @@ def test_rates_come_from_settings_then_surveys_then_rates(settle):
     assert births[["n1", "s1"]].tolist() == pytest.approx([940 / 0.8 / 0.97, 2820 / 0.9 / 0.97])
 
 
+def test_a_survey_of_the_future_sets_no_rate(settle):
+    fastr = {"area_id": "XEX", "year": 2027, "source": "DHS", "is_survey": True}
+    figures = [fastr | {"indicator": "dtp1", "value": 0.5}, fastr | {"indicator": "nmr", "value": 90}]
+    settings = "[hmis]\nsurvey_years = 10"
+    tables = settle(settings, **country(published_estimates=figures))
+    assert "survey" not in set(tables["hmis_parameters"]["origin"])
+    assert tables["admin_coverage"]["survey_estimate"].isna().all()
+    assert len(flags(tables, "survey_in_future")) == 1
+
+
 def test_part_of_a_year_is_measured_against_the_same_months(settle):
     rows = [row | {"adjusted": row["adjusted"] / 4, "months": 3} for row in counts()]
     tables = settle(**country(service_counts=rows))
