@@ -67,6 +67,7 @@ def summary(rows: pd.DataFrame, by: list[str]) -> str:
         n=("error", "size"),
         median=("error", "median"),
         p90=("error", lambda error: error.quantile(0.9)),
+        worst=("error", "max"),
         holds=("holds", "mean"),
         share_holds=("share_holds", "mean"),
         width=("width", "mean"),

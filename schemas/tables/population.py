@@ -24,6 +24,20 @@ GUIDE_TARGETS = Table(
     ),
 )
 
+CENSUS_SHARES = Table(
+    "census_shares",
+    "interim",
+    "One row per area, proration of a census and year with routine data in which the guide has no national births.",
+    key=(*PLACE_AND_YEAR, METHOD),
+    values=(
+        Column("of_nation", "number", "The area's share of the nation's births.", minimum=0),
+        Column("share_sd", "number", "Standard deviation of the logarithm of that share.", minimum=0),
+        Column("value", "number", "That share of the national births that routine data imply.", minimum=0),
+        BASE_YEAR,
+        GUIDE_TARGETS.column("oldest_age"),
+    ),
+)
+
 FUTURE_BIRTHS = Table(
     "future_births",
     "published",
@@ -60,4 +74,4 @@ PROGRAMME_SERIES = Table(
     ),
 )
 
-TABLES = (GUIDE_TARGETS, FUTURE_BIRTHS, PROGRAMME_SERIES)
+TABLES = (GUIDE_TARGETS, CENSUS_SHARES, FUTURE_BIRTHS, PROGRAMME_SERIES)

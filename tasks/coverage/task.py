@@ -12,7 +12,8 @@ from ...schemas.tables.hmis import (
     SERVICE_COUNTS,
 )
 from ...schemas.tables.hmis_inputs import PUBLISHED_ESTIMATES
-from ...schemas.tables.population import GUIDE_TARGETS, PROGRAMME_SERIES
+from ...schemas.tables.population import CENSUS_SHARES, GUIDE_TARGETS, PROGRAMME_SERIES
+from ...schemas.tables.population_inputs import CENSUS
 from ...schemas.tables.surveys import SURVEY_ESTIMATES
 from ..common.step import Results, Step, StepInputs
 from ..hmis.pregnancy_chain import chain_factors
@@ -37,7 +38,10 @@ def estimate_coverage(inputs: StepInputs) -> Results:
 STEPS = [
     Step(
         name="target_population",
-        reads=(AREAS, GUIDE_TARGETS, HMIS_BIRTHS, HMIS_PARAMETERS, HMIS_AREAS),
+        reads=(
+            *(AREAS, GUIDE_TARGETS, CENSUS, CENSUS_SHARES),
+            *(HMIS_BIRTHS, HMIS_PARAMETERS, HMIS_AREAS, SERVICE_COUNTS),
+        ),
         writes=(TARGET_POPULATION, COMBINED_WITHOUT, CHECKS),
         compute=settle_targets,
         sections=("hmis", "population"),
@@ -49,6 +53,7 @@ STEPS = [
             *(AREAS, TARGET_POPULATION, COMBINED_WITHOUT, SERVICE_COUNTS, PROGRAMME_SERIES),
             *(
                 GUIDE_TARGETS,
+                CENSUS_SHARES,
                 HMIS_BIRTHS,
                 HMIS_BREAKS,
                 HMIS_PARAMETERS,

@@ -9,7 +9,7 @@ from ...schemas.declaration import Table
 from ...schemas.frames import frame_from_arrow
 from ...schemas.tables.core import AREAS, CHECKS
 from ...schemas.tables.hmis import HMIS_BIRTHS, SERVICE_COUNTS
-from ...schemas.tables.population import FUTURE_BIRTHS, GUIDE_TARGETS, PROGRAMME_SERIES
+from ...schemas.tables.population import CENSUS_SHARES, FUTURE_BIRTHS, GUIDE_TARGETS, PROGRAMME_SERIES
 from ...schemas.tables.population_inputs import BIRTHS, CENSUS, PROGRAMME, RATES, VACCINE_INTRODUCTIONS, WPP
 from ...schemas.tables.surveys import SURVEY_ESTIMATES
 from ..common.step import Results, Step, StepInputs
@@ -55,7 +55,12 @@ def population_inputs(inputs: StepInputs, tables: tuple[Table, ...]) -> Populati
 @_with_arrow_strings()
 def improve(inputs: StepInputs) -> Results:
     targets = estimate_targets(population_inputs(inputs, (*_SHARED, SERVICE_COUNTS)))
-    return {GUIDE_TARGETS: targets.rows, FUTURE_BIRTHS: targets.future_births, CHECKS: targets.checks}
+    return {
+        GUIDE_TARGETS: targets.rows,
+        CENSUS_SHARES: targets.census_shares,
+        FUTURE_BIRTHS: targets.future_births,
+        CHECKS: targets.checks,
+    }
 
 
 @_with_arrow_strings()
@@ -70,7 +75,7 @@ STEPS = (
     Step(
         "guide_targets",
         reads=(*_SHARED, SERVICE_COUNTS),
-        writes=(GUIDE_TARGETS, FUTURE_BIRTHS, CHECKS),
+        writes=(GUIDE_TARGETS, CENSUS_SHARES, FUTURE_BIRTHS, CHECKS),
         compute=improve,
         sections=("population",),
     ),

@@ -65,7 +65,9 @@ select
     method = indicator or (method in ('prorated_bcg', 'relevelled_bcg') and indicator = 'bcg') as is_own_count,
     list_contains(getvariable('made_from_services'), method)
         and (method <> 'combined' or coalesce(year < first_independent_year, true)) as from_services,
-    is_own_count or (method = 'combined' and from_services) as is_circular
+    is_own_count or (method = 'combined' and from_services) as is_circular,
+    method = 'combined' and (country, area_id, year) in (select (country, area_id, year) from census_shares)
+        as has_census_share
 from sized
 left join independent using (country, area_id)
 left join (select country, area_id, year, method, true as is_short from hmis_births where is_suspect)

@@ -9,6 +9,8 @@ NOTES = {
     "own_count": "The denominator was made from this count, so the row measures nothing.",
     "services_alone": "The denominator was made from counts of services alone, so this is no independent measure: "
     "where few are served, it takes them for few people and overstates coverage.",
+    "level_from_services": "A census gives the area's share, but the nation's births were made from counts of "
+    "services. So this compares areas, and its level follows the national coverage in hmis_parameters.",
     "service_left_out": "The denominator leaves out this service: see combined_without.",
     "first_dose_left_out": "The denominator is that of DTP1, which leaves DTP1 out: see combined_without.",
     "fallback": "The preferred denominator cannot measure this count.",

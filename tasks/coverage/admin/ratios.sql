@@ -35,13 +35,21 @@ candidates as (
     left join guides using (country, area_id, year, method)
     where not list_contains(getvariable('made_from_services'), method)
         and (coalesce(guide_births, guide_infants) is not null or method in ('hmis', 'reported'))
+    -- The level of these is the services' own, so they compare areas, and the nation has none.
+    union all
+    select country, area_id, year, indicator, method || ' shares', false, coalesce(parent_area_id, ''), value * factor
+    from census_shares
+    join (from sound where not is_part) using (country, area_id, year)
+    join served using (indicator)
+    join areas using (country, area_id)
+    join (select * rename (target as countdown_target) from chain_factors) using (country, year, countdown_target)
 ),
 -- One order for a family's areas and years: a method that is ever preferred, then the one that serves most counts.
 ranked as (
     select
         country, family, indicator, method,
         (not bool_or(has_preferred_denominator), -count(*), -coalesce(max(year) filter (has_preferred_denominator), 0),
-            fallback_position(method), method) as position
+            fallback_position(replace(method, ' shares', '')), method) as position
     from candidates
     group by country, family, indicator, method
 ),

@@ -18,7 +18,8 @@ select
     counts.doses / nullif(stated_target, 0) as own_estimate, counts.doses / cohort as whole_estimate,
 
     is_own_count as own_count,
-    from_services and not is_own_count as services_alone,
+    from_services and not is_own_count and not has_census_share as services_alone,
+    from_services and has_census_share as level_from_services,
     left_out is not null and left_out = indicator as service_left_out,
     left_out is not null and left_out <> indicator as first_dose_left_out,
     is_preferred and not has_preferred_denominator and not is_part as fallback,

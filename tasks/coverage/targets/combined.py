@@ -11,6 +11,7 @@ from .limits import combined_sd, with_both_readings, with_doubt_of_bcg
 from .preference import BEST_AGES, BY_BCG, COMBINED, choose, published_name, replaceable_throughout
 from .relevelling import bends
 from .shares import find_shares
+from .unsized import with_typical_sizes
 
 TARGETS = ("births", "infants")
 _READINGS = ["by_services", "by_population"]
@@ -36,9 +37,11 @@ def combine(
     """
     population = population or PopulationSettings()
     by_evidence = population.preference == "evidence"
-    rows = in_families(evidence)
+    rows = in_families(with_typical_sizes(evidence, settings))
     rows = rows.join(find_shares(rows[rows["is_routine_year"]], settings))
     rows = rows.assign(is_complete=rows["is_complete"].eq(True), is_replaceable=replaceable_throughout(rows))
+    # One block for each type: pandas slows down on a frame of very many.
+    rows = rows.copy()
     settled: list[pd.DataFrame] = []
     above = pd.DataFrame(columns=_FROM_PARENT, dtype=float)
     for _, level in rows.groupby("area_level"):

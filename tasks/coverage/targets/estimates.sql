@@ -34,13 +34,17 @@ combined as (
         unnest(['births', 'surviving_infants']) as target,
         unnest([combined_births, combined_infants]) as value,
         concat(
-            'Pooled from ', evidence,
+            if(is_guessed, 'A guess, as nothing tells this area''s size: ', 'Pooled from '), evidence,
             case
                 when is_scaled then ', as a share of the area above.'
                 when scale is not null then '. Not scaled to the area above, which these areas do not make up.'
                 else '.'
             end,
-            if(doubt is null, '', ' The inputs cannot tell few served from few children: the interval holds both.'),
+            if(is_raised, ' Raised to what the median area''s services imply, by its share of the census.', ''),
+            if(unseen > 0 and not is_guessed and not has_own_coverage,
+                format(' Services were raised for areas below that have no counts, taken to be {:.1f}% of it.', 100 * unseen), ''),
+            if(doubt in ('short', 'unchecked'),
+                ' The inputs cannot tell few served from few children: the interval holds both.', ''),
             if(is_listed is false, ' Rates: see hmis_parameters for any default.',
                 ' Uses the default for ' || names || '.')
         ) as reason

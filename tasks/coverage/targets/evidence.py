@@ -45,7 +45,8 @@ def gather_evidence(sql: Connection) -> pd.DataFrame:
                 country, area_id, year, max(routine_year) as routine_year,
                 max(routine_year) filter (kind <> 'hmis') as service_year,
                 max(routine_year) filter (kind = 'hmis') as hmis_year,
-                bool_or(is_surveyed) as is_surveyed, max(children_year) as children_year,
+                bool_or(is_surveyed) as is_surveyed, bool_or(is_raised) as is_raised,
+                max(children_year) as children_year,
                 max(census_year) as census_year, max(census_total_sd) as census_total_sd, {columns}
             from evidence
             group by all

@@ -1,7 +1,17 @@
 -- Each piece of evidence on an area's births, in the years that routine data reach.
 create or replace temp table evidence as
+-- Where the guide has no national births, a census's shares stand at the level of the services, and have its error.
+with proposed as (
+    select country, area_id, year, method, value, base_year, oldest_age, log_sd_of(value, ci_high) as total_sd
+    from guide_targets
+    where target = 'births' and value > 0
+    union all
+    select
+        country, area_id, year, method, value, base_year, oldest_age, sqrt(share_sd ** 2 + getvariable('service_sd') ** 2)
+    from census_shares
+),
 -- Services whose coverage a survey gives for the area itself, and how far that is under the nation's.
-with surveyed as (
+surveyed as (
     select own.country, own.area_id, own.year as routine_year, kind, greatest(ln(nation.value / own.value), 0) as shortfall
     from hmis_parameters as own
     join service_coverages using (parameter)
@@ -19,24 +29,41 @@ latest_routine as (
         and roll.year - found.year between 0 and if(area_level = 0, 0, getvariable('carried_years'))
     qualify found.year = max(found.year) over (partition by country, area_id, roll.year, method)
 ),
+-- A coverage that nothing has measured is the usual area's. So where a census shows areas to be underserved, the
+-- nation's births are those that its median area implies.
+usual as (
+    select country, country as area_id, year, kind, median(latest_routine.value / of_nation) as usual_births
+    from latest_routine
+    join (
+        select country, area_id, year, arg_min(of_nation, oldest_age) as of_nation from census_shares group by all
+    ) using (country, area_id, year)
+    join roll using (country, area_id, year)
+    semi join (
+        select country, year, kind from hmis_parameters join service_coverages using (parameter) where origin = 'default'
+    ) using (country, year, kind)
+    group by country, year, kind, area_level
+    qualify row_number() over (partition by country, year, kind order by count(*) desc, area_level) = 1
+),
 -- Where a survey finds one service short, those that it did not measure are likely to be short too.
 routine as (
     select
-        country, area_id, year, kind, value, routine_year, shortfall is not null as is_surveyed,
+        country, area_id, year, kind, greatest(value, usual_births) as value, routine_year,
+        shortfall is not null as is_surveyed, usual_births > latest_routine.value as is_raised,
         sqrt(log_sd ** 2 + if(
             is_surveyed or kind = 'hmis', 0, coalesce(max(shortfall) over (partition by country, area_id, year), 0)
         ) ** 2) as log_sd
     from latest_routine
     left join surveyed using (country, area_id, routine_year, kind)
+    left join usual using (country, area_id, year, kind)
 ),
 -- Censuses miss infants most where services reach fewest. Where the youngest fall far short of ages 0-4, services
 -- choose between the two: they can show that there are more children, though never that there are fewer.
 missed_infants as (
     select country, area_id, 'prorated_best_ages' as method
     from routine
-    join (from guide_targets where method = 'prorated_best_ages' and target = 'births' and oldest_age < 4) as youngest
+    join (from proposed where method = 'prorated_best_ages' and oldest_age < 4) as youngest
         using (country, area_id, year)
-    join (from guide_targets where method = 'prorated_under5' and target = 'births') as under5 using (country, area_id, year)
+    join (from proposed where method = 'prorated_under5') as under5 using (country, area_id, year)
     -- An older census has lost so much weight that services prevail without this.
     where kind <> 'hmis' and youngest.value > 0 and abs(year - youngest.base_year) <= getvariable('recent_census_years')
     group by all
@@ -53,10 +80,10 @@ from_guide as (
         method = 'prorated_under5' or (method = 'prorated_best_ages' and isfinite(oldest_age)) as is_by_age,
         if(is_direct or is_by_age, base_year, null) as children_year,
         if(census_order is null, null, base_year) as census_year,
-        if(census_order is null, null, log_sd_of(value, ci_high)) as census_total_sd,
+        if(census_order is null, null, total_sd) as census_total_sd,
         getvariable('drift_sd') * abs(year - base_year) as drift,
         case
-            when area_level = 0 then coalesce(nullif(log_sd_of(value, ci_high), 0), getvariable('projection_sd'))
+            when area_level = 0 then coalesce(nullif(total_sd, 0), getvariable('projection_sd'))
             when kind = 'bcg' then getvariable('service_sd') + coalesce(drift, 0)
             when is_direct then getvariable('direct_sd') + coalesce(drift, 0)
             when kind = 'reported' then getvariable('projection_sd')
@@ -65,10 +92,10 @@ from_guide as (
                 getvariable('projection_sd')
             )
         end as log_sd
-    from guide_targets
+    from proposed
     join roll using (country, area_id, year)
     anti join missed_infants using (country, area_id, method)
-    where is_routine_year and target = 'births' and value > 0
+    where is_routine_year
     qualify row_number() over (
         partition by country, area_id, year, if(census_order is null, kind, '') order by census_order, method <> kind
     ) = 1

@@ -41,7 +41,7 @@ def _families(rows: pd.DataFrame) -> pd.Series:
     siblings = rows.groupby(
         [*keys, rows["parent_area_id"].where(rows["is_member"], rows["area_id"])]
     ).ngroup()
-    has_guide = rows["guide_method"].notna()
+    has_guide = rows["has_figure"]
     overlaps = (has_guide & rows["has_routine"]).groupby(siblings).transform("any")
     return 2 * siblings + (has_guide & ~overlaps & ~rows["is_territory"])
 
@@ -49,7 +49,7 @@ def _families(rows: pd.DataFrame) -> pd.Series:
 def _rows_before(rows: pd.DataFrame) -> pd.Series:
     """Where a family gains or loses a territory, any of its areas may be other ground under the same name."""
     before = pd.Series(positions(rows[KEY].assign(year=rows["year"] - 1), rows, KEY), index=rows.index)
-    is_ground = rows["is_territory"] | rows["guide_method"].notna()
+    is_ground = rows["is_territory"] | rows["has_figure"]
     count = is_ground.groupby(rows["family"]).transform("sum")
     is_regrouped = is_ground & (count.reindex(before).to_numpy() != count)
     return before.mask(is_regrouped.groupby(rows["family"]).transform("any") & is_ground, -1)

@@ -17,7 +17,7 @@ def preferred_jumps(settled: pd.DataFrame, settings: PopulationSettings) -> pd.D
     """Rows of `checks`, from those of `combine`. Infants get one only where births have none."""
     rows = settled[
         ~settled["leaves_one_out"]
-        & (settled["is_territory"] | settled["guide_method"].notna() | (settled["area_level"] == 0))
+        & (settled["is_territory"] | settled["has_figure"] | (settled["area_level"] == 0))
     ]
     births, infants = (_steps(rows, target, settings) for target in ("births", "infants"))
     found = pd.concat(

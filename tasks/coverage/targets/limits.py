@@ -14,7 +14,9 @@ def combined_sd(level: pd.DataFrame, shared_sd: pd.Series, settings: HmisSetting
     of_census = (level["census_total_sd"] ** 2 - shared_sd**2).clip(lower=0) ** 0.5
     of_population = of_census.where(of_census > 0, widening * level["population_error"]).fillna(0)
     of_services = (widening * level["service_error"]).fillna(0)
-    return (shared_sd**2 + ((1 - weight) * of_population) ** 2 + (weight * of_services) ** 2) ** 0.5
+    variance = ((1 - weight) * of_population) ** 2 + (weight * of_services) ** 2
+    # A guess is no surer for being made from several kinds of evidence.
+    return (shared_sd**2 + variance.clip(lower=level["guess_sd"] ** 2)) ** 0.5
 
 
 def with_both_readings(level: pd.DataFrame, shared_sd: pd.Series, settings: HmisSettings) -> pd.DataFrame:
@@ -22,11 +24,13 @@ def with_both_readings(level: pd.DataFrame, shared_sd: pd.Series, settings: Hmis
 
     short        services are well under population figures that are too old or too crude to be believed
     unchecked    there are no population figures, so any area may be underserved
+    unsized      nothing tells the area's size, and it is taken for a typical sibling
     """
     z = settings.interval_z
     spread = np.exp(z * level["combined_sd"])
     # A facility's share is one of clients, and a survey has measured how many were served.
-    is_open = (level["is_territory"] | level["guide_method"].notna()) & ~level["is_surveyed"].eq(True)
+    is_open = (level["is_territory"] | level["has_figure"]) & ~level["is_surveyed"].eq(True)
+    is_open &= ~level["is_guessed"]
     is_recent = (
         level["service_year"].fillna(level["year"]) - level["children_year"]
     ) <= settings.recent_census_years
@@ -44,7 +48,10 @@ def with_both_readings(level: pd.DataFrame, shared_sd: pd.Series, settings: Hmis
     return level.assign(
         low=np.fmin(1 / spread, fewest / margin),
         high=np.fmax(spread_up, most * margin),
-        doubt=pd.Series(None, level.index, "str").mask(is_short, "short").mask(is_unchecked, "unchecked"),
+        doubt=pd.Series(None, level.index, "str")
+        .mask(is_short, "short")
+        .mask(is_unchecked, "unchecked")
+        .mask(level["is_guessed"], "unsized"),
     )
 
 

@@ -2,10 +2,11 @@
 
 import re
 
-from ....schemas.tables.core import CHECKS
+from ....schemas.tables.core import AREAS, CHECKS
 from ....schemas.tables.coverage import COMBINED_WITHOUT, TARGET_POPULATION
 from ....schemas.tables.hmis import HMIS_PARAMETERS, SERVICE_COUNTS
-from ...common.explanation import Evidence, Explanation
+from ....schemas.tables.population_inputs import CENSUS
+from ...common.explanation import Evidence, Explanation, Lookup
 from ...hmis.denominators import SERVICES
 from ...hmis.pregnancy_chain import RATES_BEHIND
 from ...hmis.series.lineage import Row, given_values
@@ -46,7 +47,19 @@ def count_of(row: Row, indicator: str | list[str]) -> Evidence:
     return Evidence(SERVICE_COUNTS, here(row, indicator=indicator, is_annual=True))
 
 
+def _guessed(row: Row) -> Explanation:
+    parent = Lookup(AREAS, "parent_area_id", {"area_id": row["area_id"]})
+    counts = {"area_id": parent, "indicator": list(SERVICES), "is_annual": True}
+    return Explanation(
+        "the median of the births that routine data imply for the other areas of its parent, as a share of the "
+        "parent's preferred figure",
+        [Evidence(SERVICE_COUNTS, counts)],
+    )
+
+
 def _pooled(row: Row, words: str) -> Explanation:
+    if not words or "beside it" in words:
+        return _guessed(row)
     weights = re.findall(r"(\w+) (\d+%)", words)
     kinds = {kind for kind, _ in weights}
     carried = re.search(r"routine data of (\d{4})", words)
@@ -58,6 +71,12 @@ def _pooled(row: Row, words: str) -> Explanation:
         Evidence(
             TARGET_POPULATION,
             here(row, target="births", method=[*guides, *(f"prorated_{g}" for g in guides)]),
+        ),
+        # Where the guide has no national births, a census's shares have no row of their own.
+        *(
+            [Evidence(CENSUS, {"area_id": row["area_id"]}, with_areas_below=True)]
+            if any(kind.startswith("prorated_") for kind in kinds)
+            else []
         ),
     ]
     return Explanation(_POOLING + ", ".join(map(" ".join, weights)), evidence)
@@ -110,6 +129,8 @@ def explain_check(row: Row) -> Explanation | None:
     if name in _SUM_CHECKS:
         births = here(row, target="births", is_preferred=True)
         return Explanation(_SUM_CHECKS[name], [Evidence(TARGET_POPULATION, births, with_areas_below=True)])
+    if name == "area_size_unknown":
+        return _guessed(row) if row["status"] == "flag" else None
     if name == "preferred_jump":
         series = here(row, target=row["subject"], is_preferred=True) | {
             "year": [row["year"] - 1, row["year"]]

@@ -58,6 +58,8 @@ called as (
     union
     select country, area_id, year from proposals
     union
+    select country, area_id, year from census_shares
+    union
     select country, area_id, year
     from hmis_areas
     join areas using (country, area_id)
@@ -65,12 +67,32 @@ called as (
     left join last_seen using (country, area_id)
     where (is_territory or (is_listed and year > last_year))
         and year between coalesce(valid_from, year) and coalesce(valid_to, year)
+),
+-- The latest counts, as far as routine data are carried, are all 0.
+zeros as (
+    select country, area_id, routine_years.year, arg_max(most, counts.year) = 0 as reports_zero
+    from routine_years
+    join (
+        select country, area_id, year, max(adjusted) as most
+        from service_counts
+        where is_annual and indicator in (select kind from service_coverages)
+        group by all
+    ) as counts using (country)
+    semi join (from hmis_areas where is_territory) using (country, area_id)
+    where routine_years.year - counts.year between 0 and getvariable('carried_years')
+    group by country, area_id, routine_years.year
 )
 select
     called.*, area_level, parent_area_id, proposals.* exclude (country, area_id, year, is_overridden),
     coalesce(is_overridden, false) as is_overridden,
+    shared.area_id is not null as has_census_share,
+    guide_method is not null or has_census_share as has_figure,
+    coalesce(reports_zero, false) as reports_zero,
+    -- An area whose counts only begin later, or have ended, may have been formed or dissolved without our being told.
+    not has_figure and (reports_zero is true or ever.area_id is null) as is_silent,
+    measured.area_id is not null as has_own_coverage,
     area_level > 0 and is_placed and (
-        guide_method is not null or guide_infants_method is not null
+        has_figure or guide_infants_method is not null
         or called.year between coalesce(valid_from, called.year) and coalesce(valid_to, called.year)
     ) as is_member,
     coalesce(is_territory, false) as is_territory,
@@ -83,6 +105,15 @@ select
 from called
 join areas using (country, area_id)
 left join proposals using (country, area_id, year)
+left join (select distinct country, area_id, year from census_shares) as shared using (country, area_id, year)
+left join zeros using (country, area_id, year)
+left join (select distinct country, area_id from hmis_births) as ever using (country, area_id)
+left join (
+    select distinct country, area_id
+    from hmis_parameters
+    semi join service_coverages using (parameter)
+    where origin <> 'default'
+) as measured using (country, area_id)
 left join hmis_areas using (country, area_id)
 left join (select *, true as is_routine_year from routine_years) using (country, year)
 asof left join (from chain_factors where target = 'surviving_infants') as chain

@@ -36,7 +36,8 @@ def find_shares(rows: pd.DataFrame, settings: HmisSettings) -> pd.DataFrame:
     """
     family = rows["family"]
     kinds = [kind for kind in GROUP_OF if kind in SERVICES or kind == "hmis" or rows[kind].notna().any()]
-    births = rows[kinds].where(rows["has_routine"].groupby(family).transform("any"), axis=0).astype(float)
+    is_wanted = (rows["has_routine"] | rows["has_census_share"]).groupby(family).transform("any")
+    births = rows[kinds].where(is_wanted, axis=0).astype(float)
     births["hmis"] = steadied_projection(rows, births["hmis"], settings)
     services, population = (
         _witness(births[side], rows, settings) for side in (SERVICES, kinds[len(SERVICES) :])
@@ -59,7 +60,7 @@ def find_shares(rows: pd.DataFrame, settings: HmisSettings) -> pd.DataFrame:
     for side in ("by_services", "by_population"):
         relative[side] *= total / (size * relative[side].fillna(1)).groupby(family).transform("sum")
     totals = births.groupby(family).transform("sum")
-    is_due = rows["is_territory"] | rows["guide_method"].notna() | rows["has_routine"]
+    is_due = rows["is_territory"] | rows["has_figure"] | rows["has_routine"]
     own_size = own.pop("size")
     return pd.concat([own.add_prefix("own_"), relative], axis="columns").assign(
         own=own_size,

@@ -19,6 +19,8 @@ _SETTLED = {
     **dict.fromkeys(["by_services", "by_population", "service_year", "routine_year", "scale"], "number"),
     **dict.fromkeys(["births_ratio", "infants_ratio", "bend", "meets_year", "second_year"], "number"),
     **dict.fromkeys(["is_member", "is_scaled", "is_complete", "is_asked_for", "has_cohort"], "boolean"),
+    **dict.fromkeys(["unseen", "census_year", "children_year"], "number"),
+    **dict.fromkeys(["is_guessed", "is_raised", "is_territory", "has_own_coverage"], "boolean"),
     "year": "integer",
 }
 _SQL_TYPES = {"text": "varchar", "number": "double", "boolean": "boolean", "integer": "integer"}
@@ -36,7 +38,7 @@ def target_population(sql: Connection, factors: pd.DataFrame, settings: MethodSe
     prepare_choices(sql, settings)
     keep(sql, "chain_factors", factors)
     evidence = gather_evidence(sql)
-    checks = [query(__file__, name) for name in ("target_checks", "doubt_checks")]
+    checks = [query(__file__, name) for name in ("target_checks", "doubt_checks", "size_checks")]
     if len(evidence):
         settled = combine(evidence, settings.hmis, settings.population)
         _keep_settled(sql, settled)
@@ -71,5 +73,6 @@ def _keep_settled(sql: Connection, settled: pd.DataFrame) -> None:
     columns = ", ".join(f"{name}::{_SQL_TYPES[kind]} as {name}" for name, kind in _SETTLED.items())
     sql.execute(
         f"create or replace temp table settled as "
-        f"select {columns}, concat_ws(', ', {words}, {carried}) as evidence from weighed"
+        f"select {columns}, if(is_guessed, 'the median of the areas beside it', concat_ws(', ', {words}, {carried})) "
+        "as evidence from weighed"
     )

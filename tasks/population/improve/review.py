@@ -66,7 +66,8 @@ def _lacking_births(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFr
         "national_births",
         "missing",
         "No step of the checklist gives national births for {period}. Ingest WPP's demographic indicators; "
-        "or `births` from registration, a projection or a recent census, with a `growth` rate in `rates`. "
+        "or `births` that were registered, projected or counted in a census, with a `growth` rate in `rates`. "
+        "A census of persons gives only the areas' shares, unless `rates` has a birth rate (`cbr`) too. "
         "If only an older WPP revision has these years, set `population.wpp_revision`.",
     )
 
@@ -101,6 +102,9 @@ def _lacking_areas(births: pd.DataFrame, bases: Bases, inputs: PopulationInputs)
         why=" One source (" + faults["basis"].map(BASES).astype("str") + ") lacks " + faults["lacking"] + "."
     )
     lacking = lacking.assign(why=looked_up(lacking, faults, FAMILY, "why"))
+    is_absorbed = is_among(lacking, births[births["is_in_parent"]], [*FAMILY, "year"])
+    absorbed = " Those methods give all of the parent's births to the other areas."
+    lacking["why"] = lacking["why"].mask(is_absorbed, absorbed)
     found = lacking.groupby(["country", "year", "period", "area_level"], as_index=False).agg(
         value=("area", "size"), names=("area", listed), why=("why", "first")
     )

@@ -10,6 +10,7 @@ from ..programme import reported_targets
 from ..rows import AREA_YEAR
 from ..wpp import other_revisions
 from .bases import bases_of_births, bases_of_programme
+from .census_shares import census_shares
 from .given_births import given_births
 from .infants import surviving_infants
 from .intervals import SHARE_EVIDENCE, shares_of_routine_births, with_intervals
@@ -20,11 +21,12 @@ from .review import review
 
 @dataclass(frozen=True)
 class Targets:
-    """Rows of `guide_targets` (with the working behind them), of `future_births` and of `checks`."""
+    """Rows of `guide_targets` (with the working behind them), `future_births`, `checks` and `census_shares`."""
 
     rows: pd.DataFrame
     future_births: pd.DataFrame
     checks: pd.DataFrame
+    census_shares: pd.DataFrame
 
 
 def estimate_targets(inputs: PopulationInputs) -> Targets:
@@ -53,4 +55,5 @@ def estimate_targets(inputs: PopulationInputs) -> Targets:
     rows = stacked([births.assign(target="births"), infants.assign(target="surviving_infants")])
     rows = with_intervals(rows, national_evidence, share_evidence, inputs.settings.intervals)
     rows["base_year"] = rows["census_year"].fillna(rows["from_year"])
-    return Targets(rows, nation.future, stacked([review(rows, given, bases, inputs), nation.checks]))
+    checks = stacked([review(rows, given, bases, inputs), nation.checks])
+    return Targets(rows, nation.future, checks, census_shares(nation.rows, given, reported, inputs))
