@@ -35,7 +35,9 @@ usual as (
     select country, country as area_id, year, kind, median(latest_routine.value / of_nation) as usual_births
     from latest_routine
     join (
-        select country, area_id, year, arg_min(of_nation, oldest_age) as of_nation from census_shares group by all
+        select country, area_id, year, first(of_nation order by oldest_age, method) as of_nation
+        from census_shares
+        group by all
     ) using (country, area_id, year)
     join roll using (country, area_id, year)
     semi join (

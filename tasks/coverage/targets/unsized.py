@@ -72,7 +72,9 @@ def _guessed(areas: pd.DataFrame, settings: HmisSettings) -> pd.DataFrame:
         "sum"
     )
     for kind in _ROUTINE:
-        areas[f"{kind}_sd"] = np.hypot(areas[f"{kind}_sd"], shared).mask(is_guessed & areas[kind].notna(), sd)
+        areas[f"{kind}_sd"] = ((areas[f"{kind}_sd"] ** 2 + shared**2) ** 0.5).mask(
+            is_guessed & areas[kind].notna(), sd
+        )
     return areas
 
 
