@@ -141,9 +141,6 @@ class CoverageSettings(Section):
     conflict_denominator_sd: float = _sd(
         0.1, "The denominator's error allowed for in `count_survey_conflict`."
     )
-    reference_limit_points: float = Field(
-        default=5, ge=0, description="`reference_agreement` flags no smaller difference."
-    )
 
     @model_validator(mode="after")
     def _names_leaders(self) -> Self:

@@ -55,7 +55,8 @@ def agreement(references: pd.DataFrame, ours: pd.DataFrame, settings: ReferenceS
     beyond = np.maximum(pairs["ci_low"] - pairs["reference"], pairs["reference"] - pairs["ci_high"])
     pairs = pairs.assign(statistic=np.round(100 * beyond, 9))
     pairs = pairs.sort_values(["statistic", "year", "indicator"], ascending=[False, False, True])
-    return pd.DataFrame([_summary(rows, settings) for _, rows in pairs.groupby(["country", "source"])])
+    records, places = pairs.to_dict("records"), pairs.groupby(["country", "source"]).indices
+    return pd.DataFrame([_summary([records[at] for at in rows], settings) for rows in places.values()])
 
 
 def _pairs(references: pd.DataFrame, ours: pd.DataFrame) -> pd.DataFrame:
@@ -68,9 +69,9 @@ def _pairs(references: pd.DataFrame, ours: pd.DataFrame) -> pd.DataFrame:
     return pairs.drop_duplicates(["country", "year", "indicator", "source"])
 
 
-def _summary(rows: pd.DataFrame, settings: ReferenceSettings) -> dict[str, Any]:
-    worst = rows.iloc[0]
-    apart = rows[rows["statistic"] > settings.margin_points]
+def _summary(rows: list[dict[Any, Any]], settings: ReferenceSettings) -> dict[str, Any]:
+    worst = rows[0]
+    apart = [row["indicator"] for row in rows if row["statistic"] > settings.margin_points]
     row = {
         "country": worst["country"],
         "year": worst["year"],
@@ -81,14 +82,14 @@ def _summary(rows: pd.DataFrame, settings: ReferenceSettings) -> dict[str, Any]:
         "statistic": max(worst["statistic"], 0),
         "threshold": settings.margin_points,
     }
-    if apart.empty:
+    if not apart:
         return row | {"status": "pass"}
     message = (
         f"{_NAMES[worst['source']]} puts {worst['indicator']} at {worst['reference']:.0%} in {worst['year']}, and "
         f"coverage_estimates at {worst['estimate']:.0%} ({100 * worst['ci_low']:.0f} to "
         f"{100 * worst['ci_high']:.0f}). Of {len(rows)} figures compared, {len(apart)} "
         f"{'lies' if len(apart) == 1 else 'lie'} over {settings.margin_points:g} points outside our interval "
-        f"({listed(set(apart['indicator']), most=8)}). {_ADVICE[worst['source']]}"
+        f"({listed(set(apart), most=8)}). {_ADVICE[worst['source']]}"
     )
     side = "above" if worst["reference"] > worst["estimate"] else "below"
     return row | {"status": "flag", "cause": f"{worst['source']}_{side}", "message": message}

@@ -71,7 +71,7 @@ def counts_of_level(
 def counted_within(country: Country, area: int) -> Integers:
     """The areas at the lowest level under this one that has ratios throughout; failing any, itself."""
     inside = np.array([area])
-    while len(children := np.flatnonzero(np.isin(country.parent, inside))):
+    while area in country.parent and len(children := np.flatnonzero(np.isin(country.parent, inside))):
         counted = children[~np.isnan(country.ratio[children]).all(axis=(1, 2))]
         if len(counted) < len(inside):
             break

@@ -8,7 +8,7 @@ the rest (Rasmussen and Williams 2006, sections 2.2 and 3.4).
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import lapack
 from scipy.special import log_ndtr, ndtri
 
 from .indicators import Booleans, Floats, Integers
@@ -70,18 +70,18 @@ def find_mode(mean: Floats, covariance: Floats, likelihood: Likelihood, outlier_
     x, errors = _start(mean, likelihood), _Errors(likelihood, outlier_sds)
     if likelihood.is_count.any():
         unexplained = likelihood.is_count * (likelihood.value - log_ndtr(x))
-        errors.widen(cho_solve(errors.factor(0), unexplained, check_finite=False))
+        errors.widen(_solved(errors.factor(0), unexplained))
     step = 0
     while True:
         expected, slope = _observed(x, likelihood)
         residual = likelihood.value - expected + slope * (x - mean)
         factor = errors.factor(covariance * np.outer(slope, slope))
-        pull = cho_solve(factor, residual, check_finite=False)
+        pull = _solved(factor, residual)
         move = mean + covariance @ (slope * pull) - x
         step += 1
         if step == MOST_STEPS or (step >= _FEWEST_STEPS and np.abs(move).max(initial=0) < _SETTLED):
-            precision = cho_solve(factor, np.eye(len(x)), check_finite=False)
-            return Mode(slope, precision, residual, -residual @ pull / 2 - np.log(np.diag(factor[0])).sum())
+            precision = _solved(factor, np.eye(len(x)))
+            return Mode(slope, precision, residual, -residual @ pull / 2 - np.log(np.diag(factor)).sum())
         x = x + np.clip(move, -_LONGEST_STEP, _LONGEST_STEP)
         errors.widen(pull)
 
@@ -94,10 +94,12 @@ class _Errors:
         self.own = likelihood.own_variance
         self.shared = [error.covariance for error in likelihood.shared_errors]
 
-    def factor(self, explained: Floats | float) -> tuple[Floats, bool]:
+    def factor(self, explained: Floats | float) -> Floats:
         """Cholesky's, of the observations' whole covariance."""
-        total = np.diag(self.own) + sum(self.shared) + explained
-        return cho_factor(total, lower=True, overwrite_a=True, check_finite=False)
+        total = np.diag(self.own) + explained
+        for covariance in self.shared:
+            total += covariance
+        return np.linalg.cholesky(total)
 
     def widen(self, pull: Floats) -> None:
         """An error's fitted size is its covariance times the `pull`."""
@@ -109,6 +111,11 @@ class _Errors:
             _widened(error, may_be_wild * (now @ pull), self.outlier_sds)
             for error, now in zip(self.likelihood.shared_errors, self.shared, strict=True)
         ]
+
+
+def _solved(factor: Floats, values: Floats) -> Floats:
+    """By LAPACK itself: SciPy's checks would take longer than the solution, in thousands of small fits."""
+    return lapack.dpotrs(factor.T, values)[0] if len(values) else values  # pyright: ignore[reportAttributeAccessIssue]
 
 
 def _start(mean: Floats, likelihood: Likelihood) -> Floats:

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
+from itertools import compress
 
 import numpy as np
-from scipy.special import softmax, xlogy
+from scipy.special import xlogy
 
 from ....schemas.settings.coverage import CoverageSettings
 from . import neighbours
@@ -20,13 +21,14 @@ from .priors import Prior, prior_of_area, prior_of_nation
 from .updating import unchanged, updated
 
 _FEWEST_BOUNDARIES = 3
+_NEGLIGIBLE_ODDS = 0.001
 _WIDTHS_OF_NATION, _WIDTHS_OF_AREA = 2, 3
 
 
 def fit_nation(country: Country, settings: CoverageSettings) -> Posterior:
-    prior = partial(prior_of_nation, country, settings=settings)
+    prior = cache(partial(prior_of_nation, country, settings=settings))
     counts = counts_of_nation(country)
-    seen = of_surveys(country, 0, None, settings) + of_counts(country, 0, counts, prior(1).mean)
+    seen = of_surveys(country, 0, None, settings) + of_counts(country, 0, counts, prior(1.0).mean)
     return mixture(*_stories(country, 0, prior, seen, counts, 0, settings), settings)
 
 
@@ -44,11 +46,11 @@ def fit_areas(
         seen[area] += told
     posteriors = {}
     for area, parent in parents.items():
-        prior = partial(prior_of_area, country, area, parent, settings=settings)
+        prior = cache(partial(prior_of_area, country, area, parent, settings=settings))
         beliefs, chances = _stories(country, area, prior, seen[area], counts[area], first, settings)
         if not is_checked(seen[area], settings):
             # The counts may say nothing of the area at all, and no number of them can rule that out.
-            unmoved = unchanged(prior(1), len(country.survey_ids))
+            unmoved = unchanged(prior(1.0), len(country.survey_ids))
             beliefs, chances = _with(beliefs, chances, unmoved, settings.wrong_counts_chance)
         posteriors[area] = mixture(beliefs, chances, settings)
     return posteriors
@@ -65,15 +67,18 @@ def _stories(
 ) -> tuple[list[Belief], Floats]:
     """The posteriors under ever wider priors, and if falls are real, with their chances."""
     errors = likelihood(seen, country, area, counts, settings)
-    beliefs, log_chances = [], []
+    fits, log_chances = [], []
     for rarity in range(_WIDTHS_OF_AREA if area else _WIDTHS_OF_NATION):
         prior = prior_of_width(settings.unusual_ratio**rarity)
         mode = find_mode(*prior.at(seen), errors, settings.outlier_sds)
-        beliefs.append(updated(prior, seen, mode, first, len(country.survey_ids)))
+        fits.append((prior, mode))
         log_chances.append(xlogy(rarity, settings.unusual_chance) + mode.log_evidence)
         if log_chances[-1] < log_chances[0]:
             break
-    chances = softmax(log_chances)
+    odds = np.exp(log_chances - np.max(log_chances))
+    matters = odds > _NEGLIGIBLE_ODDS
+    chances, surveys = odds[matters] / odds[matters].sum(), len(country.survey_ids)
+    beliefs = [updated(prior, seen, mode, first, surveys) for prior, mode in compress(fits, matters)]
     likeliest = beliefs[chances.argmax()]
     if (shift := if_falls_are_real(country, area, seen, likeliest.mean, settings)).any():
         chance = settings.area_real_fall_chance if area else settings.real_fall_chance

@@ -1,6 +1,6 @@
 """An area's surveys and counts as observations, each with the errors that it shares with others."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri
@@ -80,8 +80,14 @@ def likelihood(
     indicators, is_count, is_survey = country.indicators, seen.kind == COUNT, seen.kind == SURVEY
     indicator = np.where(seen.kind == NEIGHBOURS, 0, seen.indicator)
 
-    def shared(labels: Integers, sd: Floats, correlation: Floats | float = 1.0) -> SharedError:
-        return SharedError(labels, np.outer(sd, sd) * (are_same(labels) * correlation))
+    def shared(
+        labels: Integers, sd: Floats, correlation: Floats | float = 1.0, may_be_low: bool = True
+    ) -> list[SharedError]:
+        return (
+            [SharedError(labels, np.outer(sd, sd) * are_same(labels) * correlation, may_be_low)]
+            if sd.any()
+            else []
+        )
 
     survey = np.where(is_survey, seen.source, 0)
     survey_sd = is_survey * np.hypot(
@@ -106,14 +112,12 @@ def likelihood(
         may_be_wild=is_count | (area == 0) & ~np.append(country.is_standard_survey, False)[survey],
         own_variance=seen.sampling_variance + noise_sd**2 + (1 - settings.survey_correlation) * survey_sd**2,
         shared_errors=[
-            shared(in_survey, survey_sd, settings.survey_correlation),
+            *shared(in_survey, survey_sd, settings.survey_correlation),
             # Only a survey can show that low counts mean few children, and not few served.
-            replace(
-                shared(np.zeros_like(indicator), common_sd, lasting), may_be_low=is_checked(seen, settings)
-            ),
-            shared(indicator, own_sd, lasting),
-            shared(seen.year, noise_sd),
-            shared(np.zeros_like(indicator), level_sd),
+            *shared(np.zeros_like(indicator), common_sd, lasting, may_be_low=is_checked(seen, settings)),
+            *shared(indicator, own_sd, lasting),
+            *shared(seen.year, noise_sd),
+            *shared(np.zeros_like(indicator), level_sd),
         ],
     )
 

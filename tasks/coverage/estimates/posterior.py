@@ -1,8 +1,8 @@
 """What is believed of an area's coverage, in probits, before and after its own evidence."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, reduce
 
 import numpy as np
 from scipy.special import stdtr, stdtrit
@@ -12,7 +12,7 @@ from .indicators import Floats
 
 # What an estimate rests on. The prior of an area is the estimate of the area above.
 SOURCES = ("surveys", "counts", "related", "neighbours", "prior")
-_HALVINGS = 14
+_HALVINGS = 10
 
 
 @dataclass(frozen=True)
@@ -56,21 +56,22 @@ class Posterior:
 
 
 def mixture(beliefs: Sequence[Belief], chances: Floats, settings: CoverageSettings) -> Posterior:
-    def mean_of(name: str) -> Floats:
-        return np.tensordot(chances, [getattr(belief, name) for belief in beliefs], axes=1)
+    def mean_of(parts: Iterable[Floats]) -> Floats:
+        return reduce(np.add, (chance * part for chance, part in zip(chances, parts, strict=True)))
 
-    mean = mean_of("mean")
+    mean = mean_of(belief.mean for belief in beliefs)
     offsets = np.array([belief.mean - mean for belief in beliefs])
+    variances = np.array([belief.variance for belief in beliefs])
     moments = Belief(
         mean,
-        mean_of("variance") + np.tensordot(chances, offsets**2, axes=1),
-        mean_of("lag_covariance") + np.tensordot(chances, offsets * np.roll(offsets, 1, axis=-1), axes=1),
-        mean_of("weights"),
-        mean_of("survey_weights"),
+        mean_of(variances + offsets**2),
+        mean_of([belief.lag_covariance for belief in beliefs] + offsets * np.roll(offsets, 1, axis=-1)),
+        mean_of(belief.weights for belief in beliefs),
+        mean_of(belief.survey_weights for belief in beliefs),
     )
-    scales = settings.interval_scale * np.sqrt([belief.variance for belief in beliefs])
-    below, above = (_upper_limit(side * offsets, scales, chances, settings.interval_df) for side in (-1, 1))
-    return Posterior(moments, below, above)
+    scales = settings.interval_scale * np.sqrt(variances)
+    sides = np.stack([-offsets, offsets], axis=1)
+    return Posterior(moments, *_upper_limit(sides, scales[:, None], chances, settings.interval_df))
 
 
 def joined(first: Posterior, then: Posterior) -> Posterior:
@@ -83,12 +84,13 @@ def joined(first: Posterior, then: Posterior) -> Posterior:
 def _upper_limit(centres: Floats, scales: Floats, chances: Floats, df: float) -> Floats:
     """The 97.5th centile of a mixture of Student's t lies among those of its parts, and is found by halving."""
     own = centres + reach(df) * scales
-    low, high = own.min(axis=0), own.max(axis=0)
+    step = (own.max(axis=0) - own.min(axis=0)) / 2
+    limit = own.min(axis=0) + step
     for _ in range(_HALVINGS if len(chances) > 1 else 0):
-        middle = (low + high) / 2
-        is_short = np.tensordot(chances, chance_under((middle - centres) / scales, df), axes=1) < 0.975
-        low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
-    return np.fmax(high, 1e-6)
+        reached = chances @ chance_under((limit - centres) / scales, df).reshape(len(chances), -1)
+        step /= 2
+        limit += np.copysign(step, 0.975 - reached.reshape(limit.shape))
+    return np.fmax(limit, 1e-6)
 
 
 @cache
