@@ -42,9 +42,7 @@ def latest_rows(table: Table, rows: str) -> str:
     """One row for each key. Each value is the latest that is not blank, so a blank never erases one."""
     values = [quoted(column.name) for column in table.values]
     latest = [f"arg_max({name}, sequence) as {name}" for name in values]
-    own = [quoted(column.name) for column in table.values if column.name not in table.asides]
-    has_value = " or ".join(f"{name} is not null" for name in own) or "true"
-    rank = f"sequence + case when {has_value} then 1e9 else 0 end"
+    rank = f"sequence + case when {_has_own_value(table)} then 1e9 else 0 end"
     origin = [
         f"arg_max_null({name}, {rank}) as {name}" for name in [*(c.name for c in PROVENANCE), "sequence"]
     ]
@@ -54,7 +52,10 @@ def latest_rows(table: Table, rows: str) -> str:
 
 def without_bare_asides(table: Table, rows: str) -> str:
     """Without the rows that hold nothing but what others say."""
-    own = [quoted(column.name) for column in table.values if column.name not in table.asides]
-    has_own = " or ".join(f"{name} is not null" for name in own)
     has_no_aside = " and ".join(f"{quoted(name)} is null" for name in table.asides)
-    return f"select * from ({rows}) as in_force where {has_own} or ({has_no_aside})"
+    return f"select * from ({rows}) as in_force where {_has_own_value(table)} or ({has_no_aside})"
+
+
+def _has_own_value(table: Table) -> str:
+    own = [quoted(column.name) for column in table.values if column.name not in table.asides]
+    return " or ".join(f"{name} is not null" for name in own) or "true"

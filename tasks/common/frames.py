@@ -107,3 +107,10 @@ def listed(names: Iterable[str], most: int = 5) -> str:
     names = sorted(names)
     rest = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
+
+
+def listed_rows(rows: Iterable[int], most: int) -> str:
+    """`row 4`, or `rows 4, 9 and 1,200 more`."""
+    rows = sorted(rows)
+    more = f" and {len(rows) - most:,} more" if len(rows) > most else ""
+    return f"{'row' if len(rows) == 1 else 'rows'} {', '.join(map(str, rows[:most]))}{more}"

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
-from .text import cell_text, fold, words_of
+from .text import cell_text, fold, plain_words, words_of
 
 DateOrder = Literal["dmy", "mdy"]
 
@@ -102,7 +102,7 @@ def _numbered_month(text: str) -> str | None:
 
 
 def _part_of_year(text: str) -> str | None:
-    spaced = " ".join(words_of(text))
+    spaced = plain_words(text)
     for letter, names, most, digits in _PARTS_OF_YEAR:
         part = rf"(?:{names}) ?(\d\d?)"
         year_first, year_last = (
@@ -120,7 +120,7 @@ def _part_of_year(text: str) -> str | None:
 def _named_month(text: str) -> str | None:
     if _FINANCIAL_YEAR.fullmatch(text):
         return None
-    tokens = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=\d)(er|st|nd|rd|th)\b", "", " ".join(words_of(text))))
+    tokens = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=\d)(er|st|nd|rd|th)\b", "", plain_words(text)))
     shape = "".join(
         "m" if t in _MONTHS else {1: "d", 2: "n", 4: "y"}.get(len(t) * t.isdecimal(), "?") for t in tokens
     )

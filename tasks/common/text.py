@@ -39,6 +39,10 @@ def words_of(text: str) -> tuple[str, ...]:
     return tuple(_WORD.findall("".join(c for c in decomposed if not unicodedata.category(c).startswith("M"))))
 
 
+def plain_words(text: str) -> str:
+    return " ".join(words_of(text))
+
+
 def fold(text: str) -> str:
     """`Côte d'Ivoire` gives `cotedivoire`."""
     return "".join(words_of(text))

@@ -11,8 +11,8 @@ from ....schemas.tables.coverage import ADMIN_COVERAGE
 from ...hmis import queries
 from ...hmis.denominators import SERVICES
 from ...hmis.queries import Connection, create_lookup, fetch, keep, query
-from ...population.programme import vaccine_targets
 from ..targets.evidence import prepare_choices
+from ..targets.groups import target_groups
 from ..targets.preference import FALLBACK_ORDER, MADE_FROM_SERVICES
 from .notes import note_expression
 
@@ -86,13 +86,10 @@ def _sum_programme(sql: Connection) -> None:
 
 def _declare_targets(sql: Connection, settings: MethodSettings) -> None:
     """Countdown divides early doses by infants who survive a month; the guide, a year."""
-    guide = vaccine_targets(settings.population)
+    guides = target_groups(settings)
+    countdowns = guides | USUAL_TARGETS | settings.hmis.targets
     sql.execute("set variable births_vaccines = ?", [settings.population.births_vaccines])
-    rows = []
-    for indicator, countdown in (guide | USUAL_TARGETS | settings.hmis.targets).items():
-        usual = "surviving_infants" if countdown == "surviving_neonates" else countdown
-        guides = settings.hmis.targets.get(indicator, guide.get(indicator, usual))
-        rows.append((indicator, _SERIES.get(indicator, indicator), countdown, guides))
+    rows = [(code, _SERIES.get(code, code), countdowns[code], group) for code, group in guides.items()]
     columns = ["indicator", "series", "countdown_target", "guide_target"]
     create_lookup(sql, "served", dict.fromkeys(columns, "text"), rows)
 

@@ -214,9 +214,20 @@ def _positions(values: Any, names: list[str]) -> Integers:
 def smoothed(share: Floats, size: Floats) -> tuple[Floats, Floats]:
     """Half a case on each side keeps a result of 0 or 100% finite in probits."""
     share = (size * share + 0.5) / (size + 1)
-    return share, share * (1 - share) / (size + 1) / density(share) ** 2
+    return share, probit_variance(share, size)
+
+
+def probit_variance(share: Floats, size: Floats) -> Floats:
+    """From sampling."""
+    return share * (1 - share) / (size + 1) / density(share) ** 2
 
 
 def density(share: Floats) -> Floats:
     """The change in a share for each probit."""
     return np.exp(-(ndtri(share) ** 2) / 2) / np.sqrt(2 * np.pi)
+
+
+def years_to(is_known: Booleans) -> Floats:
+    """By indicator, year and other year: the distance to each that is known, and infinity to the rest."""
+    years = np.arange(is_known.shape[-1])
+    return np.where(is_known[:, None], np.abs(years[:, None] - years), np.inf)

@@ -10,7 +10,7 @@ from scipy.special import log_ndtr, ndtri
 
 from ....schemas.settings.coverage import CoverageSettings
 from .counts import Counts
-from .evidence import Country
+from .evidence import Country, years_to
 from .fitting import Likelihood, find_mode, slope_of_log
 from .indicators import Booleans, Floats, Integers
 from .observations import Observations, likelihood, of_surveys
@@ -86,7 +86,7 @@ def _missed_by(seen: Observations, mean: Floats, is_counted: Booleans) -> Floats
     A survey from before the counts, or long after, says nothing against them: the vaccine may have been new.
     """
     years = np.arange(mean.shape[1])
-    to_count = np.where(is_counted[:, None], np.abs(years[:, None] - years), np.inf).min(axis=-1)
+    to_count = years_to(is_counted).min(axis=-1)
     missed, nearest = np.zeros_like(mean), np.full_like(mean, np.inf)
     for indicator, year, value in zip(seen.indicator, seen.year, seen.value, strict=True):
         distance = np.abs(years - year)
@@ -149,8 +149,7 @@ def _departure(
     spread = np.fmax(usual, found**2 - settings.outlier_sds**2 * error)
     trust = is_counted * spread / (spread + error)
 
-    years = np.arange(implied.shape[-1])
-    distance = np.where(is_counted[:, None], np.abs(years[:, None] - years), np.inf)
+    distance = years_to(is_counted)
     kept = settings.gap_persistence ** distance.min(axis=-1)
 
     def carried(values: Floats) -> Floats:

@@ -15,23 +15,16 @@ Row = Mapping[str, Any]
 def explain_estimate(row: Row) -> Explanation:
     place = {"area_id": row["area_id"]}
     series = place | {"indicator": row["indicator"]}
-    counted = {"year": row["year"], "is_preferred": True}
+    used = place if row["status"] == "indirect" else series
+    is_nation = row["area_id"] == row["country"]
+    rests_on_areas = is_nation and row["status"] != "no_survey" and row["main_survey"] is None
     evidence = [
-        Evidence(SURVEY_EVIDENCE, series),
-        Evidence(ADMIN_COVERAGE, series | counted),
+        Evidence(SURVEY_EVIDENCE, used, with_areas_below=rests_on_areas),
+        Evidence(ADMIN_COVERAGE, used | {"year": row["year"], "is_preferred": True}),
     ]
-    if row["status"] == "indirect":
-        evidence = [
-            Evidence(SURVEY_EVIDENCE, place),
-            Evidence(ADMIN_COVERAGE, place | counted),
-        ]
-    if row["area_id"] != row["country"]:
+    if not is_nation:
         above = {"area_id": Lookup(AREAS, "parent_area_id", place), "year": row["year"]}
         evidence.append(Evidence(COVERAGE_ESTIMATES, series | above))
-    elif row["status"] != "no_survey":
-        evidence[0] = Evidence(
-            SURVEY_EVIDENCE, evidence[0].where, with_areas_below=row["main_survey"] is None
-        )
     formula = (
         f"Φ(x), where x is fitted to surveys and counts over years, areas and indicators. Weights: "
         f"{row['evidence']}. A count has a bias of its own, and is divided by a denominator made from no service."

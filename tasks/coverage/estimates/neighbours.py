@@ -1,13 +1,13 @@
 """What its neighbours say of the gap that is common to all of an area's services."""
 
 import json
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from ...common.geometry import rings_of
 from .indicators import Booleans, Floats
 
 
@@ -23,19 +23,11 @@ def adjacency(geometries: Sequence[str | None], distance: float) -> Booleans:
 
 def _along_outline(geometry: str | None, spacing: float) -> Floats:
     points = [np.empty((0, 2))]
-    for ring in _rings(json.loads(geometry).get("coordinates", []) if geometry else []):
-        corners = np.array([corner[:2] for corner in ring], dtype=float)
+    for corners in rings_of(geometry and json.loads(geometry)):
         travelled = np.append(0, np.cumsum(np.hypot(*np.diff(corners, axis=0).T)))
         stops = np.arange(0, travelled[-1], spacing)
         points.append(np.column_stack([np.interp(stops, travelled, axis) for axis in corners.T]))
     return np.concatenate(points)
-
-
-def _rings(coordinates: list[Any]) -> Iterator[list[list[float]]]:
-    """A point has none."""
-    for part in coordinates:
-        if isinstance(part, list) and part and isinstance(part[0], list):
-            yield from _rings(part) if isinstance(part[0][0], list) else [part]
 
 
 def map_correlation(touch: Booleans, share: float) -> Floats:

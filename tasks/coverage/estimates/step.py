@@ -2,27 +2,19 @@
 
 from threadpoolctl import threadpool_limits
 
-from ....schemas.settings import MethodSettings
-from ....schemas.settings.hmis import USUAL_TARGETS
 from ....schemas.tables.core import AREAS, BOUNDARIES, CHECKS
 from ....schemas.tables.coverage import ROUTINE_RATIOS, TARGET_POPULATION
 from ....schemas.tables.coverage_estimates import COVERAGE_ESTIMATES
 from ....schemas.tables.evidence import SURVEY_EVIDENCE
 from ...common.step import Results, Step, StepInputs
 from ...hmis.queries import fetch, keep, query
-from ...population.programme import vaccine_targets
+from ..targets.groups import target_groups
 from .evidence import Tables, each_country
 from .findings import findings
 from .model import fit_country
 from .rows import as_table, columns_of
 
 MODEL_INPUTS = (AREAS, BOUNDARIES, SURVEY_EVIDENCE, ROUTINE_RATIOS, TARGET_POPULATION)
-
-
-def target_groups(settings: MethodSettings) -> dict[str, str]:
-    """Who needs each service. Infants' vaccines go by those who survive a year, as in WHO's guide."""
-    usual = {code: group.replace("neonates", "infants") for code, group in USUAL_TARGETS.items()}
-    return usual | vaccine_targets(settings.population) | settings.hmis.targets
 
 
 def tables_of(inputs: StepInputs) -> Tables:

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from ....schemas.settings import Settings
 from ....schemas.settings.coverage import CoverageSettings
-from .evidence import Country, SurveyResults, Tables, density, each_country
+from .evidence import Country, SurveyResults, Tables, each_country, probit_variance
 from .model import Fit, fit_country
 from .observations import national_survey_sd
 from .posterior import reach
@@ -105,7 +105,7 @@ def _by_model(fit: Fit, results: SurveyResults, at: int, settings: CoverageSetti
         mean, survey_variance = mean + ndtri(told) - nation.mean[cell], 0
         spreads = np.sqrt(np.fmax(spreads**2 - nation.variance[cell], 0))
     share, size = ndtr(mean / np.sqrt(1 + posterior.moments.variance[cell])), results.size[at]
-    survey_variance += share * (1 - share) / (size + 1) / density(share) ** 2
+    survey_variance += probit_variance(share, size)
     below, above = scales * np.sqrt(spreads**2 + survey_variance + (area > 0) * settings.area_survey_sd**2)
     # The model sees a result with half a case added on each side, so 0 and 100% can lie inside.
     low, high = np.clip((ndtr([mean - below, mean + above]) * (size + 1) - 0.5) / size, 0, 1)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....schemas.settings.coverage import CoverageSettings
-from .evidence import Country, SurveyResults, density
+from .evidence import Country, SurveyResults, density, years_to
 from .indicators import Floats
 
 _ROUNDING = 0.01
@@ -25,8 +25,7 @@ def shares_of_parent(country: Country) -> Floats:
             own = _whole_shares(country.target[areas] * exists, country.target[parent])
             births = _whole_shares(country.births[areas, None] * exists, country.births[parent, None])
             known = np.where(own.any(axis=0), own, births)
-            distance = np.abs(country.years[:, None] - country.years)
-            nearest = np.where(known.sum(axis=0)[:, None] > 0, distance, np.inf).argmin(axis=-1)
+            nearest = years_to(known.sum(axis=0) > 0).argmin(axis=-1)
             carried = np.take_along_axis(known, nearest[None], axis=-1)
             shares[areas] = carried * ~((carried > 0) & ~exists).any(axis=0)
     return shares

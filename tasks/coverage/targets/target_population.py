@@ -6,6 +6,7 @@ import pandas as pd
 from duckdb import DuckDBPyRelation
 
 from ....schemas.settings import MethodSettings
+from ....schemas.sql import SQL_TYPES
 from ...hmis.queries import Connection, create_lookup, keep, query
 from .combined import combine
 from .evidence import GROUP_OF, gather_evidence, prepare_choices
@@ -23,7 +24,6 @@ _SETTLED = {
     **dict.fromkeys(["is_guessed", "is_raised", "is_territory", "has_own_coverage"], "boolean"),
     "year": "integer",
 }
-_SQL_TYPES = {"text": "varchar", "number": "double", "boolean": "boolean", "integer": "integer"}
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def _keep_settled(sql: Connection, settled: pd.DataFrame) -> None:
         f"if({kind} > 0, '{kind} ' || round(100 * {kind})::int || '%', null)" for kind in weights
     )
     carried = "if(routine_year < year, 'with the routine data of ' || routine_year::int, null)"
-    columns = ", ".join(f"{name}::{_SQL_TYPES[kind]} as {name}" for name, kind in _SETTLED.items())
+    columns = ", ".join(f"{name}::{SQL_TYPES[kind]} as {name}" for name, kind in _SETTLED.items())
     sql.execute(
         f"create or replace temp table settled as "
         f"select {columns}, if(is_guessed, 'the median of the areas beside it', concat_ws(', ', {words}, {carried})) "

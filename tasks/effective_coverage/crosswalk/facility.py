@@ -9,12 +9,13 @@ import pandas as pd
 
 from ....schemas.conditions import columns_used
 from ....schemas.settings.effective_coverage import FacilitySurveySettings
+from ...common.text import plain_words
 from ..facilities import FacilityFiles
 from ..facility_design import as_codes
 from ..spa import LAYOUTS
 from .toml_lines import any_of, column, comment, commented_out, is_one_of, setting, table
 from .tracers import SERVICES
-from .vocabulary import place_of, plain
+from .vocabulary import place_of
 
 # What a column's name or label says, in a file that is no SPA's.
 DESIGN_WORDS = {
@@ -140,8 +141,8 @@ class FacilityDraft:
     def _matching(self, words: str) -> list[str]:
         """Columns by their name, then by their label."""
         names = [str(name) for name in self.files.facilities.columns]
-        by_label = [name for name in names if re.search(words, plain(self.labels.get((name, ""), "")))]
-        return [name for name in names if re.search(words, plain(name))] + by_label
+        by_label = [name for name in names if re.search(words, plain_words(self.labels.get((name, ""), "")))]
+        return [name for name in names if re.search(words, plain_words(name))] + by_label
 
     def _find(self, words: str) -> str | None:
         return next(iter(self._matching(words)), None)
@@ -151,7 +152,9 @@ class FacilityDraft:
         for name in self._matching(words):
             codes = self._codes(name)
             yes = [
-                code for code, label in codes.items() if re.match(r"(1$|yes|oui|true|observed)", plain(label))
+                code
+                for code, label in codes.items()
+                if re.match(r"(1$|yes|oui|true|observed)", plain_words(label))
             ]
             if yes and len(codes) <= 5:
                 return self._is(name, yes[:1])
@@ -175,7 +178,7 @@ def _type_name(label: str) -> str:
     place = place_of(label)
     if place.sector == "private":
         return "private"
-    return f"gov_{place.level}" if place.level else f"type_{plain(label).replace(' ', '_')}"
+    return f"gov_{place.level}" if place.level else f"type_{plain_words(label).replace(' ', '_')}"
 
 
 def _answers(condition: str, records: pd.DataFrame | None) -> bool:

@@ -8,11 +8,12 @@ import numpy as np
 
 from ....schemas.errors import nearest_name
 from ....schemas.settings.effective_coverage import NO_FACILITY
+from ...common.text import plain_words
 from ...surveys.survey import HouseholdSurvey
 from ..facilities import FacilityFiles
 from ..regions import Areas, link_regions
 from .toml_lines import any_of, comment, commented_out, setting, table
-from .vocabulary import place_of, plain
+from .vocabulary import place_of
 
 # DHS and MICS number the places of delivery by sector, and their labels need not repeat it.
 PRIVATE_DELIVERY = re.compile(r"(m15(_1)?|mn20) = [34]\d", re.IGNORECASE)
@@ -28,7 +29,9 @@ def type_of_answer(label: str, types: Mapping[str, str], is_private: bool = Fals
     of_sector = [name for name, place in places.items() if (place.sector == "private") == is_private]
     of_level = [name for name in of_sector if answer.level and places[name].level == answer.level]
     by_label = [
-        name for name in of_sector if types[name] and f" {plain(types[name])} " in f" {plain(label)} "
+        name
+        for name in of_sector
+        if types[name] and f" {plain_words(types[name])} " in f" {plain_words(label)} "
     ]
     whole_sector = [name for name in of_sector if is_private and places[name].level is None]
     return next((found[0] for found in (by_label, of_level, whole_sector) if len(found) == 1), None)

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ...areas.names import words_of
+from ...common.text import plain_words
 
 NOT_A_FACILITY = re.compile(
     r"\b(home|domicile|maison|pharmac\w*|drug\w*|chemist|shop|boutique|market|marche|traditional|traditionnel\w*|"
@@ -30,12 +30,8 @@ class Place(NamedTuple):
     is_facility: bool
 
 
-def plain(label: str) -> str:
-    return " ".join(words_of(label))
-
-
 def place_of(label: str) -> Place:
-    text = plain(label)
+    text = plain_words(label)
     sector = next((name for name, words in SECTORS.items() if words.search(text)), None)
     level = next((name for name, words in LEVELS.items() if words.search(text)), None)
     is_institution = level == "hospital" or re.search(r"(maternity|nursing) home", text)

@@ -11,6 +11,7 @@ import pandas as pd
 from ....schemas.errors import Fault
 from ....schemas.tables.core import AREA_DEFINITIONS
 from ...common.countries import country_code
+from ...common.geometry import polygons_in
 from ...common.text import cell_text, fold
 from ..contract import Batch, Reader, SourceFile
 from ..table import peek, read_json
@@ -144,7 +145,7 @@ def _polygons(file: SourceFile, feature: dict[str, Any], number: int) -> list[An
     try:
         polygons = [
             [np.array([point[:2] for point in ring], float) for ring in polygon]
-            for polygon in _polygons_in(feature.get("geometry"))
+            for polygon in polygons_in(feature.get("geometry"))
         ]
         is_in_degrees = all((np.abs(ring) <= (360, 90)).all() for polygon in polygons for ring in polygon)
     except (TypeError, ValueError, KeyError, AttributeError):
@@ -156,17 +157,6 @@ def _polygons(file: SourceFile, feature: dict[str, Any], number: int) -> list[An
         remedy = "Export it again in WGS 84 (EPSG:4326)"
         raise file.refusal(f"the coordinates of feature {number} are not longitude and latitude", remedy)
     return [[ring.tolist() for ring in polygon] for polygon in polygons]
-
-
-def _polygons_in(geometry: Any) -> Iterator[Any]:
-    kind = geometry and geometry["type"]
-    if kind == "Polygon":
-        yield geometry["coordinates"]
-    elif kind == "MultiPolygon":
-        yield from geometry["coordinates"]
-    elif kind == "GeometryCollection":
-        for part in geometry["geometries"]:
-            yield from _polygons_in(part)
 
 
 def _geometry(polygons: list[Any]) -> str | None:

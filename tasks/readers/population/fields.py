@@ -3,7 +3,7 @@
 import re
 
 from ...common.periods import month_number
-from ...common.text import fold, words_of
+from ...common.text import fold, plain_words
 from ..table import Field
 
 _ALL = {"all", "total", "allages", "tous", "tousages", "ensemble", "totalallages"}
@@ -24,7 +24,7 @@ def age_group_code(text: str) -> str | None:
     if re.search(r"[≤>%]|<=|^-|\d[.,]\d+$", text.replace(">=", "")):
         return None
     spelt = re.sub(r"^(?:>=|≥) ?(\d+)", r"\1+", text).replace("+", " plus ").replace("<", " under ")
-    words = _AGE_WORDS.sub("", " ".join(words_of(spelt))).split()
+    words = _AGE_WORDS.sub("", plain_words(spelt)).split()
     plain = " ".join({"one": "1", "un": "1", "five": "5"}.get(word, word) for word in words)
     if match := _RANGE.fullmatch(plain):
         return _span(int(match[1]), int(match[2] or match[1]))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ....schemas.settings.hmis import USUAL_TARGETS
 from ....schemas.settings.survey_evidence import SurveyEvidenceSettings
-from ...common.text import words_of
+from ...common.text import plain_words
 
 _YEARS = {"one": 1, "two": 2, "three": 3, "five": 5, "1": 1, "2": 2, "3": 3, "5": 5}
 _RECALL = re.compile(rf"\b({'|'.join(_YEARS)}) years?\b")
@@ -27,11 +27,11 @@ class Cohort:
 
 
 def counts_only_early_doses(text: str) -> bool:
-    return bool(_BY_FIRST_BIRTHDAY.search(_plain(text)))
+    return bool(_BY_FIRST_BIRTHDAY.search(plain_words(text)))
 
 
 def is_about_cohort(text: str) -> bool:
-    plain = _plain(text)
+    plain = plain_words(text)
     patterns = (_AGES, _EVERY_SOURCE, _ONE_SOURCE, _BY_FIRST_BIRTHDAY)
     return bool(_RECALL.search(plain) and "preceding" in plain) or any(p.search(plain) for p in patterns)
 
@@ -40,7 +40,7 @@ def cohort_of(
     text: str, indicator: str, is_preferred: bool, settings: SurveyEvidenceSettings
 ) -> Cohort | None:
     """None for a figure that counts only some of those served, or whose words are not understood."""
-    plain = _plain(text)
+    plain = plain_words(text)
     has_every_source = bool(_EVERY_SOURCE.search(plain))
     if counts_only_early_doses(text) or (_ONE_SOURCE.search(plain) and not has_every_source):
         return None
@@ -62,7 +62,3 @@ def _age_group(youngest: int, oldest: int, age_at_service: float) -> Cohort | No
     return Cohort(
         lag=max(0, math.ceil(years_ago - 0.5)), age_rank=youngest if youngest >= age_at_service else 99
     )
-
-
-def _plain(text: str) -> str:
-    return " ".join(words_of(text))

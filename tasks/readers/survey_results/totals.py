@@ -9,7 +9,7 @@ import pandas as pd
 from ...areas.names import name_key
 from ...common.countries import country_code
 from ...common.frames import listed
-from ...common.text import words_of
+from ...common.text import plain_words
 from ..contract import SourceFile
 from ..table import Rows, filled_down, is_area_total, names_the_nation
 
@@ -69,7 +69,7 @@ def with_totals_placed(file: SourceFile, rows: Rows) -> Rows:
 def _place_of(file: SourceFile, totals: pd.DataFrame, others: pd.DataFrame) -> _Place | str:
     """For a survey's totals of one label and parent: whose they are, or why that cannot be told."""
     country, label, parent = totals.iloc[0][["country", "area", "parent"]]
-    plain, names_parent = _plain(label), bool(parent) and not names_the_nation(file, parent, country)
+    plain, names_parent = plain_words(label), bool(parent) and not names_the_nation(file, parent, country)
     if _OF_THE_NATION.fullmatch(plain):
         return f"could be the nation or its parent, {parent}" if names_parent else _Place()
     if names_parent and (_OF_EVERYONE.fullmatch(plain) or _OF_A_PART.fullmatch(plain)):
@@ -123,20 +123,16 @@ def _filled_down_doubts(file: SourceFile, keys: pd.DataFrame, is_total: pd.Serie
 
 
 def _is_total(label: str) -> bool:
-    return is_area_total(label) or _names_all(label) or _plain(label).startswith("ensemble ")
+    return is_area_total(label) or _names_all(label) or plain_words(label).startswith("ensemble ")
 
 
 def _names_all(label: str) -> bool:
-    return bool(_OF_EVERYONE.fullmatch(_plain(label)) or _OF_THE_NATION.fullmatch(_plain(label)))
+    return bool(_OF_EVERYONE.fullmatch(plain_words(label)) or _OF_THE_NATION.fullmatch(plain_words(label)))
 
 
 def _names_area(label: str) -> bool:
-    plain = _plain(label)
+    plain = plain_words(label)
     return bool(_OF_A_NAME.fullmatch(plain)) and not (_names_all(plain) or _OF_A_PART.fullmatch(plain))
-
-
-def _plain(label: str) -> str:
-    return " ".join(words_of(label))
 
 
 def _where(labels: pd.Series, test: Callable[[str], bool]) -> pd.Series:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....schemas.errors import Fault
-from ...common.frames import listed
+from ...common.frames import listed, listed_rows
 from ...common.periods import period_code
 from ...common.text import cell_text
 from ..contract import SourceFile
@@ -75,12 +75,8 @@ class Sieve:
     def report(self) -> None:
         sheet = f" of sheet {self._header.sheet.name!r}" if self._header.sheet.name else ""
         for reason, rows in self._dropped.items():
-            numbers = ", ".join(map(str, sorted(rows)[:_ROWS_LISTED]))
-            more = f" and {len(rows) - _ROWS_LISTED:,} more" if len(rows) > _ROWS_LISTED else ""
-            noun = "row" if len(rows) == 1 else "rows"
-            self._file.note(
-                f"Left out as {reason} ({listed(self._examples[reason])}): {noun} {numbers}{more}{sheet}."
-            )
+            examples = listed(self._examples[reason])
+            self._file.note(f"Left out as {reason} ({examples}): {listed_rows(rows, _ROWS_LISTED)}{sheet}.")
 
     def _repeats_header(self, block: Block) -> Mask:
         sheet = self._header.sheet

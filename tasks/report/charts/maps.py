@@ -4,10 +4,10 @@ import json
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from ...common.geometry import rings_of
 from .canvas import WIDTH, Chart, picture, text, tooltip
 from .palette import INK, MUTED, Classes, is_dark
 
@@ -33,7 +33,7 @@ class BaseMap:
 
 def base_map(areas: Iterable[tuple[str, str, str]]) -> BaseMap | None:
     """From each area's id, name and GeoJSON geometry. None where none is a polygon, as with facilities."""
-    outlined = [(key, name, rings) for key, name, shape in areas if (rings := _rings(json.loads(shape)))]
+    outlined = [(key, name, rings) for key, name, shape in areas if (rings := rings_of(json.loads(shape)))]
     if not outlined:
         return None
     projected, height = _project([rings for _, _, rings in outlined])
@@ -63,17 +63,6 @@ def choropleth(base: BaseMap, values: Mapping[str, tuple[float, str]], classes: 
     ]
     legend = classes.legend(any(key not in values for key in base.outlines))
     return Chart(picture(parts, WIDTH, base.height, unit), legend)
-
-
-def _rings(geometry: dict[str, Any]) -> list[np.ndarray]:
-    if geometry.get("type") == "GeometryCollection":
-        return [ring for part in geometry["geometries"] for ring in _rings(part)]
-    if geometry.get("type") not in ("Polygon", "MultiPolygon"):
-        return []
-    polygons = [geometry["coordinates"]] if geometry["type"] == "Polygon" else geometry["coordinates"]
-    return [
-        np.array([p[:2] for p in ring], float) for polygon in polygons for ring in polygon if len(ring) > 2
-    ]
 
 
 def _project(areas: list[list[np.ndarray]]) -> tuple[list[list[np.ndarray]], float]:

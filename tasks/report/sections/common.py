@@ -88,6 +88,11 @@ def main_indicator(country: Country, available: Iterable[str]) -> str | None:
     return next((code for code in choices if code in available), None)
 
 
+def main_indicator_in(country: Country, table: str, where: str) -> str | None:
+    found = country.select("indicator", table, f"estimate is not null and {where}", "group by all")
+    return main_indicator(country, (row.indicator for row in found))
+
+
 def latest_coverage_year(country: Country, where: str) -> int | None:
     """The last whole year, since a part year has seasons and late reports; failing that, the last."""
     years = country.select(

@@ -16,7 +16,7 @@ from .common import (
     WHOLE_YEAR,
     estimate_of,
     latest_coverage_year,
-    main_indicator,
+    main_indicator_in,
     share_row,
     side_by_side,
 )
@@ -28,11 +28,6 @@ TREND_INDICATORS = ("anc4", "dtp3")
 def coverage_by_area(country: Country) -> list[Block]:
     parts = (estimates_by_area, estimates_over_time, _areas, _by_denominator, _routine_trend)
     return [figure for part in parts if (figure := part(country))]
-
-
-def _covered_indicator(country: Country, where: str) -> str | None:
-    found = country.select("indicator", "best_coverage", f"estimate is not null and {where}", "group by all")
-    return main_indicator(country, (row.indicator for row in found))
 
 
 def _coverage_of_areas(country: Country, level: int, indicator: str) -> tuple[Rows, int | None]:
@@ -48,7 +43,7 @@ def _coverage_of_areas(country: Country, level: int, indicator: str) -> tuple[Ro
 
 
 def _areas(country: Country) -> Figure | None:
-    words, indicator = country.words, _covered_indicator(country, "area_level > 0")
+    words, indicator = country.words, main_indicator_in(country, "best_coverage", "area_level > 0")
     level = indicator and country.level_to_show("best_coverage", matching(indicator=indicator))
     if not indicator or not level:
         return None
@@ -72,7 +67,7 @@ def coverage_note(rows: Sequence[Any], words: Words) -> str:
 
 
 def _by_denominator(country: Country) -> Figure | None:
-    words, indicator = country.words, _covered_indicator(country, "area_level = 0")
+    words, indicator = country.words, main_indicator_in(country, "best_coverage", "area_level = 0")
     if indicator is None:
         return None
     where = matching(area_level=0, indicator=indicator)

@@ -14,7 +14,7 @@ from .common import (
     WHOLE_YEAR,
     estimate_of,
     latest_coverage_year,
-    main_indicator,
+    main_indicator_in,
     side_by_side,
 )
 
@@ -28,11 +28,6 @@ def evidence_year(country: Country) -> int | None:
     surveyed = country.select("max(reference_year) as year", "survey_evidence", "true", "group by all")
     years = [latest_coverage_year(country, "true"), *(row.year for row in surveyed)]
     return max((min(year, country.edition.year) for year in years if year), default=None)
-
-
-def estimated_indicator(country: Country, where: str) -> str | None:
-    found = country.select("indicator", "coverage_estimates", where, "group by all")
-    return main_indicator(country, (row.indicator for row in found))
 
 
 def estimates_of_areas(country: Country, level: int, indicator: str, year: int | None) -> Rows:
@@ -94,7 +89,7 @@ def _zero_dose(row: Any, words: Words) -> str:
 
 def _areas(country: Country) -> tuple[str, Rows] | None:
     """The main indicator, and its rows at the level that a chart shows."""
-    indicator = estimated_indicator(country, "area_level > 0")
+    indicator = main_indicator_in(country, "coverage_estimates", "area_level > 0")
     level = indicator and country.level_to_show("coverage_estimates", matching(indicator=indicator))
     rows = (
         estimates_of_areas(country, level, indicator, evidence_year(country)) if indicator and level else None
@@ -132,7 +127,7 @@ def estimates_by_area(country: Country) -> Figure | None:
 
 def estimates_over_time(country: Country) -> Figure | None:
     """The estimate beside what it was made from."""
-    words, indicator = country.words, estimated_indicator(country, "area_level = 0")
+    words, indicator = country.words, main_indicator_in(country, "coverage_estimates", "area_level = 0")
     if indicator is None:
         return None
     where = matching(area_level=0, indicator=indicator)

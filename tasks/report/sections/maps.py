@@ -10,8 +10,8 @@ from ..charts.canvas import round_ticks
 from ..charts.palette import BLUES, WARM_TO_COOL
 from ..country import Country, sentences
 from ..queries import Rows, matching
-from .common import classes_of, planning_year
-from .estimates import estimated_indicator, estimates_of_areas, evidence_year
+from .common import classes_of, main_indicator_in, planning_year
+from .estimates import estimates_of_areas, evidence_year
 
 COVERAGE_BREAKS = (0.5, 0.7, 0.8, 0.9)
 SCORE_BREAKS = (60, 70, 80, 90)
@@ -41,7 +41,8 @@ class Atlas:
     base: BaseMap
 
     def coverage(self) -> Figure | None:
-        words, indicator = self.country.words, estimated_indicator(self.country, f"area_level = {self.level}")
+        words = self.country.words
+        indicator = main_indicator_in(self.country, "coverage_estimates", f"area_level = {self.level}")
         if indicator is None:
             return None
         year = evidence_year(self.country)

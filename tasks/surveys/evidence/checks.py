@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ....schemas.settings.survey_evidence import SurveyEvidenceSettings
+from ...common.frames import listed_rows
 from ...common.indicators import earlier_doses
 from ..findings import Finding, finding
 from .figures import GIVEN_AT
@@ -99,10 +100,8 @@ def _places(figures: pd.DataFrame, file_names: Mapping[str, str]) -> str:
         rows_of[source_id, sheet if isinstance(sheet, str) else ""] |= {int(row)} if pd.notna(row) else set()
     places = []
     for (source_id, sheet), rows in rows_of.items():
-        numbers = ", ".join(map(str, sorted(rows)[:_ROWS_LISTED]))
-        more = f" and {len(rows) - _ROWS_LISTED:,} more" if len(rows) > _ROWS_LISTED else ""
         parts = [f"sheet {sheet!r}"] if sheet else []
-        parts += [f"row{'s' * (len(rows) > 1)} {numbers}{more}"] if rows else []
+        parts += [listed_rows(rows, _ROWS_LISTED)] if rows else []
         name = str(file_names.get(source_id, source_id))
         places.append(f"{name} ({', '.join(parts)})" if parts else name)
     return " and ".join(places)

@@ -2,7 +2,7 @@
 
 import re
 
-from ...common.text import words_of
+from ...common.text import plain_words
 
 # Tried in this order. A country's initials may come first, as in KDHS; FASTR and the API write KE2022DHS.
 _PROGRAMMES = {
@@ -16,7 +16,7 @@ _WHO_SURVEY_ID = re.compile(r"[a-z]{3}\d{7}", re.IGNORECASE)
 
 def programme_of(source: str) -> str | None:
     """DHS, MICS, MIS or AIS. A joint survey such as EDS-MICS is in the DHS Program's series."""
-    letters = " ".join(re.sub(r"\d+", " ", " ".join(words_of(source))).split())
+    letters = " ".join(re.sub(r"\d+", " ", plain_words(source)).split())
     return next((name for name, pattern in _PROGRAMMES.items() if re.search(pattern, letters)), None)
 
 

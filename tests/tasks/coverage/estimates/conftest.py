@@ -9,7 +9,7 @@ from healthcov.schemas.settings.coverage import CoverageSettings
 from healthcov.tasks.coverage.estimates.evidence import Tables, each_country
 from healthcov.tasks.coverage.estimates.model import fit_country
 from healthcov.tasks.coverage.estimates.rows import columns_of
-from healthcov.tasks.coverage.estimates.step import target_groups
+from healthcov.tasks.coverage.targets.groups import target_groups
 
 NATION = "XEX"
 YEARS = range(1990, 2027)
