@@ -12,6 +12,7 @@ class Column:
     """One quantity, with one name and one unit.
 
     A column of a table's key is never null. `default` stands in where an input leaves the column out.
+    A step leaves out a column that is the `french_of` another, and gives sentences in that one (tasks/common/wording).
     """
 
     name: str
@@ -22,10 +23,15 @@ class Column:
     maximum: float | None = None
     allowed: tuple[str, ...] = ()
     default: Any = None
+    french_of: str | None = None
 
     def but(self, **changes: Any) -> "Column":
         """This column as one table uses it, such as with a narrower description or range."""
         return replace(self, **changes)
+
+
+def in_french(name: str) -> Column:
+    return Column(f"{name}_fr", "text", f"`{name}` in French.", french_of=name)
 
 
 @dataclass(frozen=True)

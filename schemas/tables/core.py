@@ -12,7 +12,7 @@ from ..columns import (
     SOURCE_ID,
     YEAR,
 )
-from ..declaration import Column, Table
+from ..declaration import Column, Table, in_french
 
 CODE = Column("code", "text", "The area's own code, such as a census code or a DHIS2 id.")
 VALID_FROM = YEAR.but(name="valid_from", description="First year in which the area exists.")
@@ -128,6 +128,7 @@ CHECKS = Table(
         Column("message", "text", "What is wrong and what to do."),
         Column("cause", "text", "A code for the likely cause of a flag, where the check can tell it."),
         Column("coverage_impact_pct", "number", "Points of coverage that the finding can move, for ranking."),
+        in_french("message"),
     ),
 )
 

@@ -11,7 +11,7 @@ from ..columns import (
     PLACE_AND_YEAR,
     YEAR,
 )
-from ..declaration import Column, Table, View
+from ..declaration import Column, Table, View, in_french
 from .hmis import MONTHS
 
 TARGET_POPULATION = Table(
@@ -34,6 +34,7 @@ TARGET_POPULATION = Table(
         IS_PREFERRED,
         Column("is_guides_choice", "boolean", "True on the row that the WHO guide's checklist chooses."),
         Column("reason", "text", "How the figure was made, and why other methods were passed over."),
+        in_french("reason"),
     ),
 )
 
@@ -89,6 +90,7 @@ ADMIN_COVERAGE = Table(
         YEAR.but(name="survey_year", description="That survey's first year of fieldwork."),
         Column("survey_distance", "number", "The estimate less the survey's, as a share."),
         Column("note", "text", "What to know before using the row."),
+        in_french("note"),
     ),
 )
 

@@ -1,16 +1,15 @@
-"""Rows of `checks` in words. English is the row's own message; French is made from its check and figures."""
+"""Rows of `checks` for a reader: which come first, and under what title."""
 
 import re
 from collections.abc import Sequence
-from functools import cache
-from string import Formatter
 from typing import Any
 
 from ...schemas.settings.report import ReportSettings
 from ...schemas.sql import literals
-from .wording import Words, with_french_spacing, word_file
+from ..common.wording.sentences import catalogue
+from .wording import Words
 
-FINDING_COLUMNS = """area, area_level, year, check_name, subject, period, status, cause, message,
+FINDING_COLUMNS = """area, area_level, year, check_name, subject, period, status, cause, message, message_fr,
   value, reference, statistic, threshold, coverage_impact_pct"""
 # These cost a whole area or a whole model its figures, which no number of points measures.
 GRAVE_CHECKS, GRAVE_POINTS = ("area_name", "fpet_r_hat", "fpet_effective_size", "fpet_divergences"), 20
@@ -46,7 +45,7 @@ def finding_title(check_name: str, words: Words, status: str = "flag") -> str:
     pair = entry.get("title" if status == "flag" else "lack", entry.get("title"))
     if pair is None:
         return check_name if words.is_french else check_name.replace("_", " ").capitalize()
-    return _french(pair[1]) if words.is_french else pair[0]
+    return words.own(pair)
 
 
 def subject_name(subject: str, words: Words) -> str:
@@ -68,55 +67,8 @@ def subject_name(subject: str, words: Words) -> str:
 
 
 def finding_text(row: Any, words: Words) -> str:
-    if not words.is_french:
-        return row.message or _figures(row, words)
-    entry = _entry(row.check_name)
-    cause = _filled(entry.get("causes", {}).get(row.cause, ""), row, words)
-    if row.status != "flag":
-        return cause or _french(entry.get("missing", "")) or words("finding.lacks_input")
-    fact = _filled(entry["flag"], row, words) if "flag" in entry else None
-    if fact is None and not cause:
-        fact = _figures(row, words)
-    return " ".join(filter(None, (fact, cause, _french(entry.get("advice", "")))))
+    return (row.message_fr if words.is_french else row.message) or ""
 
 
 def _entry(check_name: str) -> dict[str, Any]:
-    return word_file("findings").get(check_name, {})
-
-
-_french = cache(with_french_spacing)
-
-
-@cache
-def _pieces(template: str) -> list[tuple[str, str | None, str]]:
-    return [(_french(text), name, form or "") for text, name, form, _ in Formatter().parse(template)]
-
-
-def _filled(template: str, row: Any, words: Words) -> str | None:
-    """None where the row lacks a figure. The forms are listed in words/findings/core.toml."""
-    parts = []
-    for text, name, form in _pieces(template):
-        parts.append(text)
-        if name is None:
-            continue
-        value = getattr(row, name)
-        if value is None:
-            return None
-        if not form:
-            parts.append(subject_name(value, words) if name == "subject" else str(value))
-        elif form == "~":
-            parts.append(words.rounded(value))
-        elif form.startswith("%"):
-            parts.append(words.share(value, int(form[1:])))
-        else:
-            parts.append(words.number(value, int(form[-1]), form[:-1]))
-    return "".join(parts)
-
-
-def _figures(row: Any, words: Words) -> str:
-    figures = {name: getattr(row, name) for name in ("value", "reference", "statistic", "threshold")}
-    return " ".join(
-        words(f"finding.{name}", figure=words.rounded(value))
-        for name, value in figures.items()
-        if value is not None
-    )
+    return catalogue().get(check_name, {})

@@ -52,7 +52,7 @@ def admin_coverage(sql: Connection, factors: pd.DataFrame, settings: MethodSetti
     _sum_programme(sql)
     for stage in _STAGES:
         sql.execute(query(__file__, stage))
-    columns = ", ".join(name for name in ADMIN_COVERAGE.names if name != "note")
+    columns = ", ".join(name for name in ADMIN_COVERAGE.names if not name.startswith("note"))
     sql.execute(
         f"create or replace temp table coverage as select {columns}, {note_expression()} as note from remarks"
     )

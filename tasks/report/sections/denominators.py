@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from ...common.wording.language import NO_FIGURE
 from ..blocks import Block, Figure, Listing, Marked
 from ..charts import DotRow, Estimate
 from ..charts.palette import INK, SERIES, Style
 from ..country import Country, in_order, sentences
 from ..queries import grouped
-from ..wording import NO_FIGURE
 from .common import MAIN_TARGETS, MAIN_TARGETS_SQL, METHODS, planning_year, side_by_side
 
 MOST_METHODS = 8

@@ -5,10 +5,11 @@ from typing import Any
 
 from ....schemas.sql import literal
 from ...common.text import fold
+from ...common.wording.language import NO_FIGURE
 from ..blocks import Block, Items, Listing, Marked
 from ..country import Country
 from ..findings import FINDING_COLUMNS, weight_sql
-from ..wording import NO_FIGURE, Words
+from ..wording import Words
 from .flags import finding_item
 from .summary import CHANGE_COLUMNS, MOST_CHANGES, change_order, changes_block
 

@@ -3,7 +3,8 @@ from string import Formatter
 
 import pytest
 
-from healthcov.tasks.report.wording import Words, word_file
+from healthcov.tasks.common.wording.language import LABELS, word_file
+from healthcov.tasks.report.wording import PAGE_WORDS, Words
 
 ENGLISH = re.compile(r"\b(the|and|of|is|are|with|from|for|by|not|than|in)\b", re.IGNORECASE)
 
@@ -62,7 +63,7 @@ def test_a_check_with_no_french_words_still_shows_its_figures(report_of, read_pa
     assert "new_check Kenya Valeur : 0,25." in page.block("constats").text
 
 
-@pytest.mark.parametrize("name", ["page", "labels"])
+@pytest.mark.parametrize("name", [PAGE_WORDS, LABELS])
 def test_both_languages_fill_the_same_blanks(name):
     for group in word_file(name).values():
         for english, french in group.values():
