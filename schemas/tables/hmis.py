@@ -78,7 +78,7 @@ HMIS_BIRTHS = Table(
         Column("value", "number", "Live births.", minimum=0),
         *INTERVAL,
         Column("is_suspect", "boolean", "True where the figures behind it are suspect or partial."),
-        Column("reason", "text", "How the figure was made."),
+        Column("reason", "text", "How the figure was made, as sentences yet to be put in words."),
     ),
 )
 

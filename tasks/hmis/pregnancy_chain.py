@@ -3,6 +3,7 @@
 import pandas as pd
 
 from ...schemas.settings.hmis import USUAL_TARGETS, HmisSettings
+from ..common.wording.sentences import sentences
 from .queries import Connection, create_lookup
 
 LOSSES = ("nmr", "pnmr", "sbr", "twin", "preg_loss")
@@ -38,14 +39,14 @@ def per_live_birth(rates: pd.DataFrame) -> pd.DataFrame:
 
 
 def described(parameters: pd.DataFrame) -> pd.Series:
-    """Rows of `hmis_parameters` in words: "nmr 0.025 (default)"."""
-    origins = parameters["origin"].where(parameters["survey_id"].isna(), "survey " + parameters["survey_id"])
-    values = parameters["value"].map("{:.4g}".format).astype("str")
-    return parameters["parameter"] + " " + values + " (" + origins + ")"
+    """Rows of `hmis_parameters` as parts of a sentence, such as "nmr 0.025 (default)"."""
+    return sentences(parameters, "hmis_parameter.from_survey").where(
+        parameters["survey_id"].notna(), sentences(parameters, "hmis_parameter.from_elsewhere")
+    )
 
 
 def chain_factors(parameters: pd.DataFrame) -> pd.DataFrame:
-    """For each country, year and `target`: its `factor` on live births, and its `rates` in words."""
+    """For each country, year and `target`: its `factor` on live births, and its `rates` as `described`."""
     losses = parameters[parameters["parameter"].isin(LOSSES)].astype({"survey_id": "str"})
     losses = losses.assign(words=described(losses))
     values, words = (
@@ -55,7 +56,7 @@ def chain_factors(parameters: pd.DataFrame) -> pd.DataFrame:
     factors = per_live_birth(values)
     parts = [
         pd.DataFrame({"factor": factors[target], "target": target}).assign(
-            rates=[", ".join(row) for row in words[list(rates)].to_numpy()]
+            rates=["".join(row) for row in words[list(rates)].to_numpy()]
         )
         for target, rates in RATES_BEHIND.items()
     ]

@@ -3,6 +3,7 @@
 {year}                 as it is: a name, a year, a small whole number. Users' text stays text
 {value:0} {value:+1}   a number with that many decimals, and with its sign
 {value:~}              rounded to suit its size, such as a setting
+{value:4g}             with at most that many significant digits, such as a rate that may be small
 {value:%1}             a share, in per cent
 {value:vs reference}   how far it is from the other figure, as "41.2% above". The gap is worked out from the two
                        figures here, so that a sentence cannot contradict itself
@@ -10,8 +11,8 @@
 {subject:indicator}    a code's name in that group of labels.toml, or of several: {subject:target,indicator}
 {years:years}          a list of years, in runs
 {names:list}           a list of names; {names:list 5} shows five, and {codes:list 5 indicator} their labels
-{why:sentence}         other sentences, or parts of one; {parts:clauses} joins them by semicolons and
-                       {parts:items} by commas
+{why:sentence}         other sentences, or parts of one; {parts:clauses} joins them by semicolons,
+                       {parts:items} by commas and {parts:either} by "or"
 """
 
 import re
@@ -36,6 +37,7 @@ def writer(name: str, form: str, language: Language, nested: Callable[[str], lis
 
 def _of_one_figure(form: str, language: Language, nested: Callable[[str], list[str]]) -> Callable[[Any], str]:
     joins = {"sentence": " ", "clauses": language("writing.semicolon"), "items": ", "}
+    joins["either"] = language("writing.either")
     if form in joins:
         return lambda said: joins[form].join(nested(said))
     if simple := {"": _plain, "~": language.rounded, "years": language.years}.get(form):
@@ -43,6 +45,8 @@ def _of_one_figure(form: str, language: Language, nested: Callable[[str], list[s
     if found := re.fullmatch(r"(\+?)(\d)", form):
         sign, decimals = found[1], int(found[2])
         return lambda value: language.number(value, decimals, sign)
+    if re.fullmatch(r"\dg", form):
+        return lambda value: language.tick(float(format(value, f".{form}")))
     if re.fullmatch(r"%\d", form):
         return lambda value: language.share(value, int(form[1]))
     if form.startswith("?"):

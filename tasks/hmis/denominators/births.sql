@@ -14,10 +14,11 @@ from_services as (
             as log_sd,
         is_suspect or is_partial as is_suspect,
         concat(
-            'Adjusted ', indicator, ' over ', words, if(rates <> '', ', with ' || rates, ''), '.',
-            if(months < 12, ' Scaled up from ' || months || ' months.', ''),
-            if(service_counts.is_suspect, ' The count is suspect: see checks.', ''),
-            if(is_partial, ' The count lacks blank values or absent areas, so this is too low.', '')
+            if(rates = '', sentence('hmis_births.from_service', struct_pack(indicator, coverage := words)),
+                sentence('hmis_births.from_service_and_rates', struct_pack(indicator, coverage := words, rates))),
+            if(months < 12, sentence('hmis_births.scaled_up', struct_pack(months)), ''),
+            if(service_counts.is_suspect, sentence('hmis_births.suspect_count'), ''),
+            if(is_partial, sentence('hmis_births.partial_count'), '')
         ) as reason
     from service_counts
     join services using (indicator)
@@ -29,8 +30,8 @@ from_population as (
     select
         country, area_id, year, 'hmis', births, getvariable('projection_sd'), areas_lacking is not null,
         concat(
-            'The HMIS''s ', basis, '.',
-            ' It lacks ' || areas_lacking || ' of the areas below, so this is too low.'
+            sentence('hmis_births.from_population', struct_pack(basis)),
+            if(areas_lacking > 0, sentence('hmis_births.lacks_areas', struct_pack(areas_lacking)), '')
         )
     from area_population
     left join short_population using (country, area_id, year)

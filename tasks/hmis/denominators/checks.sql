@@ -19,9 +19,8 @@ breaks as (
         value, previous as reference, change_pct as statistic,
         if(subject = 'total_population', getvariable('total_break_pct'), getvariable('group_break_pct')) as threshold,
         abs(statistic) > threshold as is_flagged,
-        format('The HMIS''s {} goes from {} in {} to {} in {} ({:+.1f}% a year). Coverage with this '
-            || 'denominator cannot be compared across this break. Ask for one projection that covers all years.',
-            subject, persons(previous), year - gap, persons(value), year, statistic) as message,
+        if(is_flagged, sentence('hmis_population_break.jump',
+            struct_pack(subject, previous, previous_year := year - gap, value, year, change_pct)), null) as message,
         if(subject in ('live_births', 'under1_population'), least(abs(statistic), 100), null) as impact
     from steps
 ),
@@ -67,12 +66,10 @@ against_wpp as (
         if(is_ratio, 100 * (value / reference - 1), value - reference) as statistic, threshold,
         abs(statistic) > threshold as is_flagged,
         case
-            when reference is null then format('WPP has no {} to compare with. Ingest its indicators.', subject)
-            when is_ratio then format('The HMIS''s {} of {} is {:+.1f}% from WPP''s {}.',
-                subject, persons(value), statistic, persons(reference))
-            else format('The HMIS''s {} is {:.1f}, and WPP''s {:.1f}.', subject, value, reference)
-        end || if(reference is null, '', ' Compare the denominators in admin_coverage before using either.')
-            as message,
+            when is_flagged is null then sentence('hmis_population_wpp.no_reference', struct_pack(subject))
+            when is_ratio then sentence('hmis_population_wpp.count_differs', struct_pack(subject, value, reference))
+            else sentence('hmis_population_wpp.rate_differs', struct_pack(subject, value, reference))
+        end as message,
         if(subject = 'live_births', least(abs(statistic), 100), null) as impact
     from compared
     where value is not null
@@ -83,8 +80,8 @@ death_rates as (
         birth_rate as value, 10 * growth_pct as reference, value - reference as statistic,
         getvariable('lowest_death_rate') as threshold,
         statistic < threshold as is_flagged,
-        format('A birth rate of {:.1f} and growth of {:.1f} per 1,000 leave a death rate of {:.1f}, which is too '
-            || 'low. Births are too few, or the population grows too fast.', value, reference, statistic) as message
+        sentence('hmis_implied_death_rate.too_low',
+            struct_pack(value := birth_rate, reference := reference, statistic := statistic)) as message
     from nations
     where statistic is not null
 ),
@@ -93,8 +90,8 @@ live_against_total as (
         country, area_id, year, 'hmis_population_births' as check_name, 'live_births' as subject,
         live_births as value, total_births as reference, live_births - total_births as statistic, 0 as threshold,
         statistic > 0.5 as is_flagged,
-        format('The HMIS expects {} live births but only {} births in all. Correct one of them.',
-            persons(value), persons(reference)) as message
+        if(is_flagged, sentence('hmis_population_births.more_live_births',
+            struct_pack(value := live_births, reference := total_births)), null) as message
     from area_population
     where statistic is not null
 ),
@@ -105,8 +102,7 @@ expected_ratios as (
         counted as value, getvariable('anc1_per_dtp1') * surveyed as reference,
         100 * (counted / reference - 1) as statistic, getvariable('expected_ratio_pct') as threshold,
         abs(statistic) > threshold as is_flagged,
-        format('anc1/dtp1 is {:.2f}, where the coverage of each implies {:.2f}. One count, or one coverage in '
-            || 'hmis_parameters, is likely wrong.', counted, reference) as message
+        sentence('hmis_expected_ratio.differs', struct_pack(value := counted, reference := reference)) as message
     from (
         select
             country, area_id, year,
@@ -141,8 +137,7 @@ union all by name
 select
     country, area_id, max(year) as year, 'hmis_default_used' as check_name, parameter as subject,
     'all' as period, max(value) as value, 'missing' as status,
-    format('Denominators from routine data use the default {} of {}. Ingest a survey, or set it under '
-        || '[countries.{}.hmis].', parameter, max(value), country) as message
+    sentence('hmis_default_used.default', struct_pack(parameter, value := max(value), country)) as message
 from parameters
 where origin = 'default' and parameter in ('anc1_survey', 'penta1_survey', 'nmr', 'pnmr')
     and country in (select country from service_counts where is_annual and indicator in ('anc1', 'dtp1'))
@@ -152,12 +147,10 @@ union all by name
 select
     country, country as area_id, max(year) as year, 'hmis_denominator' as check_name, method as subject,
     'all' as period, 'missing' as status,
-    format('There is no `{}` denominator. It needs {} among the routine data; [hmis.elements] maps a data '
-        || 'element to an indicator.', method, any_value(need)) as message
+    if(method = 'hmis', sentence('hmis_denominator.no_population'),
+        sentence('hmis_denominator.no_service', struct_pack(method))) as message
 from routine_years
-cross join (values
-    ('hmis', 'live_births, under1_population or (with WPP) total_population'), ('anc1', 'anc1'), ('dtp1', 'dtp1')
-) as needs (method, need)
+cross join (values ('hmis'), ('anc1'), ('dtp1')) as methods (method)
 anti join (
     select distinct country, indicator as method from service_counts where is_annual and adjusted > 0
         and indicator in ('anc1', 'dtp1')

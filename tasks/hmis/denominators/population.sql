@@ -17,10 +17,11 @@ select
         nullif(total_population, 0) * cbr.value / 1000
     )) as births,
     case
-        when live_births > 0 then 'live births'
-        when total_births > 0 then 'total births, with ' || total_rates
-        when under1_population > 0 then 'population under 1, taken as surviving infants, with ' || infant_rates
-        when births > 0 then format('total population, with WPP''s birth rate of {:.1f}', cbr.value)
+        when live_births > 0 then sentence('hmis_births_basis.live_births')
+        when total_births > 0 then sentence('hmis_births_basis.total_births', struct_pack(rates := total_rates))
+        when under1_population > 0
+            then sentence('hmis_births_basis.under1_population', struct_pack(rates := infant_rates))
+        when births > 0 then sentence('hmis_births_basis.total_population', struct_pack(cbr := cbr.value))
     end as basis
 from hmis_population
 join factors using (country, year)
@@ -36,7 +37,7 @@ select
     exact_sum(total_births) as total_births,
     exact_sum(women_15_49) as women_15_49,
     exact_sum(births) as births,
-    array_to_string(list_sort(list(distinct basis) filter (basis is not null)), ' or ') as basis,
+    array_to_string(list_sort(list(distinct basis) filter (basis is not null)), '') as basis,
     bool_or(steps = 0 and births is not null) as has_own
 from unit_population
 join ancestors using (country, area_id)
