@@ -3,7 +3,7 @@
 from typing import get_args
 
 from ..columns import COUNTRY, GIVEN_PLACE, INTERVAL, IS_PREFERRED, PLACE_AND_YEAR, SE, YEAR
-from ..declaration import Column, Table
+from ..declaration import Column, Table, in_french
 from ..settings.family_planning import DataType, MaritalGroup, MethodGroup, Parameter, Process, Sector
 
 SECTORS: tuple[str, ...] = get_args(Sector)
@@ -293,6 +293,7 @@ FAMILY_PLANNING_SURVEYS = Table(
         IS_POSSIBLE_OUTLIER,
         Column("is_used", "boolean", "True if the model sees it.", required=True),
         Column("reason", "text", "Why it is not used."),
+        in_french("reason"),
     ),
 )
 

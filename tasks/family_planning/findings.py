@@ -5,15 +5,24 @@ from typing import Any
 import pandas as pd
 
 from ...schemas.tables.core import CHECKS
-from ..common.frames import worded
+from ..common.wording.sentences import sentences
 
 
-def findings(rows: pd.DataFrame, check_name: str, status: Any, message: str, **columns: Any) -> pd.DataFrame:
-    """One finding a row. `message` is a format over the rows' columns; `columns` go to `checks`."""
+def findings(rows: pd.DataFrame, code: str, status: str, **columns: Any) -> pd.DataFrame:
+    """One finding a row, whose columns hold the figures of the sentence `code`. `columns` go to `checks`."""
     place = rows[[name for name in ("country", "area_id", "year") if name in rows]]
-    found = place.assign(check_name=check_name, status=status, message=worded(rows, message), **columns)
+    columns = {"check_name": code.split(".")[0], "message": sentences(rows, code)} | columns
+    # A column of a larger frame would give its own rows to a frame that has none.
+    own = {
+        name: each.loc[rows.index] if isinstance(each, pd.Series) else each for name, each in columns.items()
+    }
+    found = place.assign(status=status, **own)
     return found.reindex(columns=CHECKS.names)
 
 
-def in_words(values: pd.Series) -> str:
-    return ", ".join(map(str, sorted(set(values))))
+def about_series(rows: pd.DataFrame, code: str, status: str, **columns: Any) -> pd.DataFrame:
+    return findings(rows, code, status, subject=rows["data_type"], **columns)
+
+
+def distinct(values: pd.Series) -> list:
+    return sorted(set(values))

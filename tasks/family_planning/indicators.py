@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...schemas.settings.family_planning import FamilyPlanningSettings
+from ..common.wording.sentences import sentence
 from .fpet.data import GROUPS
 from .fpet.posterior import Fit
 from .model_inputs import Finding, ModelInputs, married_share
@@ -64,26 +65,17 @@ def convergence_findings(fit: Fit, model: str, settings: FamilyPlanningSettings)
     found = []
     for group, diagnostics in fit.diagnostics.items():
         figures = {
-            "r_hat": ("The largest R-hat of mCPR", diagnostics.r_hat, settings.maximum_r_hat),
-            "effective_size": (
-                "The smallest effective sample size of mCPR",
-                diagnostics.effective_size,
-                settings.minimum_effective_size,
-            ),
-            "divergences": (
-                "The number of divergences",
-                diagnostics.divergences,
-                settings.maximum_divergent_share * diagnostics.draws,
-            ),
+            "r_hat": (diagnostics.r_hat, settings.maximum_r_hat),
+            "effective_size": (diagnostics.effective_size, settings.minimum_effective_size),
+            "divergences": (diagnostics.divergences, settings.maximum_divergent_share * diagnostics.draws),
         }
-        for name, (words, value, limit) in figures.items():
+        for name, (value, limit) in figures.items():
             has_failed = name in diagnostics.failures(settings)
-            message = f"{words} is {value:.4g}, in {diagnostics.draws:,} draws at attempt {fit.attempts}."
+            message = sentence(
+                f"fpet_{name}.figure", value=value, draws=diagnostics.draws, attempt=fit.attempts
+            )
             if has_failed:
-                message += (
-                    f" The fit has not converged, so {model} has no figures for {group} women or all women. "
-                    "Raise family_planning.attempts or draws, and check the surveys."
-                )
+                message += sentence("fpet_convergence.failed", model=model, women=group)
             found.append(
                 {"check_name": f"fpet_{name}", "subject": f"{group}_{model}", "message": message}
                 | {"value": value, "statistic": value, "threshold": limit, "reference": diagnostics.draws}
@@ -98,8 +90,5 @@ def population_findings(women: pd.DataFrame, needed: range) -> list[Finding]:
     lacking = counts.index[counts.isna().any(axis=1)]
     if lacking.empty:
         return []
-    message = (
-        f"Numbers of women are lacking for {len(lacking)} of the years {needed[0]} to {needed[-1]}, so "
-        "those have no numbers of users, and take the nearest married share. Ingest fp_population."
-    )
+    message = sentence("fpet_population.lacking", count=len(lacking), first=needed[0], last=needed[-1])
     return [{"check_name": "fpet_population", "status": "missing", "value": len(lacking), "message": message}]

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...schemas.settings.family_planning import FamilyPlanningSettings
-from .findings import in_words
+from ..common.wording.sentences import sentence
+from .findings import distinct
 from .fpet.data import GROUPS, CountryData
 from .fpet.observations import observations_of
 from .fpet.priors import country_priors
@@ -56,10 +57,7 @@ def model_inputs(
     priors = _usable_priors(country_priors(priors, settings), found)
     observations = observations[observations["women"].isin(priors["women"])]
     if observations.empty:
-        message = (
-            "No usable survey of contraceptive use, so no estimates. Ingest fp_surveys, or a DHS or MICS "
-            "round."
-        )
+        message = sentence("fpet_surveys.none")
         return None, [
             *(each for each in found if each["status"] == "flag"),
             _finding("fpet_surveys", "missing", message),
@@ -67,14 +65,11 @@ def model_inputs(
     for group in GROUPS:
         used = observations.loc[observations["women"] == group, "survey"].nunique()
         if not used and (priors["women"] == group).any():
-            message = (
-                f"No usable survey of {group} women: their figures, and so those of all women, rest on the "
-                "prior."
-            )
+            message = sentence("fpet_surveys.none_of_group", women=group)
             found.append(_finding("fpet_surveys", "flag", message, group, value=0))
         elif used:
             given = int((surveys["women"] == group).sum())
-            message = f"{used} of {given} surveys of {group} women are used: see family_planning_surveys."
+            message = sentence("fpet_surveys.used", used=used, given=given, women=group)
             found.append(_finding("fpet_surveys", "pass", message, group, value=used, reference=given))
     women = _women_by_year(women, surveyed_shares, found)
     has_all_women = women["married_share"].notna().any() and priors["women"].nunique() == len(GROUPS)
@@ -86,16 +81,11 @@ def _usable_priors(priors: pd.DataFrame, found: list[Finding]) -> pd.DataFrame:
     for group, rows in priors.groupby("women"):
         lacking = rows[rows["prior_mean"].isna()]
         if len(lacking):
-            names = in_words(lacking["process"] + " " + lacking["parameter"])
-            message = (
-                f"fp_priors lacks {names}, so {group} women and all women have no estimates. Add the rows."
-            )
+            names = distinct(lacking["process"] + " " + lacking["parameter"])
+            message = sentence("fpet_priors.incomplete", parameters=names, women=group)
             found.append(_finding("fpet_priors", "flag", message, str(group)))
         elif rows["is_global"].all():
-            message = (
-                f"No priors of the country's own for {group} women, so the global prior is used, and "
-                "intervals away from the surveys are wide. Ingest fp_priors."
-            )
+            message = sentence("fpet_priors.global_prior", women=group)
             found.append(_finding("fpet_priors", "missing", message, str(group)))
     return priors[~priors["women"].isin(priors.loc[priors["prior_mean"].isna(), "women"])]
 
@@ -105,17 +95,16 @@ def _women_by_year(women: pd.DataFrame, surveyed_shares: pd.Series, found: list[
     counts = counts.astype(float).assign(
         married_share=lambda c: c["married"] / (c["married"] + c["unmarried"])
     )
-    remedy = "Ingest fp_population with married and unmarried women."
     if counts["married_share"].isna().all() and len(surveyed_shares):
         counts = counts.reindex(counts.index.union(surveyed_shares.index)).assign(
             married_share=surveyed_shares
         )
         share = married_share(counts.reset_index(names="year"), counts.index.to_numpy(float))
         counts = counts.fillna({"married": counts["all"] * share, "unmarried": counts["all"] * (1 - share)})
-        message = f"The married share is that of the ingested surveys, held constant beyond them. {remedy}"
+        message = sentence("fpet_married_share.surveyed")
         found.append(_finding("fpet_married_share", "missing", message))
     elif counts["married_share"].isna().all():
-        found.append(_finding("fpet_married_share", "missing", f"No estimates for all women. {remedy}"))
+        found.append(_finding("fpet_married_share", "missing", sentence("fpet_married_share.none")))
     return counts.reset_index(names="year")
 
 
@@ -130,20 +119,13 @@ def _emu_changes(
         rows = changes[(changes["data_type"] == data_type) & changes["women"].isin(possible)]
         rows = rows[rows["women"] == settings.women] if rows["women"].nunique() > 1 else rows
         if settings.emu_data_types is not None and data_type not in settings.emu_data_types:
-            status, message = "undefined", "Not used: family_planning.emu_data_types leaves it out."
+            status, message = "undefined", sentence("fpet_emus.left_out")
         elif not given["women"].isin(possible).any():
-            status = "missing"
-            message = (
-                f"Not used: the model has no estimates for {in_words(given['women'])} women to set it "
-                "against."
-            )
+            status, message = "missing", sentence("fpet_emus.no_group", women=distinct(given["women"]))
         elif rows.empty:
-            status, message = (
-                "missing",
-                f"Not used: it needs EMUs of two years in a row, from {first_year} on.",
-            )
+            status, message = "missing", sentence("fpet_emus.no_change", first_year=first_year)
         else:
-            status, message = "pass", f"{len(rows)} yearly changes inform the model survey_emu."
+            status, message = "pass", sentence("fpet_emus.used", count=len(rows))
             used.append(rows)
         found.append(
             _finding("fpet_emus", status, message, str(data_type), value=len(rows) * (status == "pass"))

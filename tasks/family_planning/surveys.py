@@ -6,6 +6,7 @@ import pandas as pd
 from ...schemas.settings.family_planning import FamilyPlanningSettings
 from ...schemas.tables.family_planning import FP_SURVEYS
 from ..common.frames import national, stacked
+from ..common.wording.sentences import sentence
 from .fpet.data import GROUPS
 from .fpet.observations import prepare_surveys
 from .fpet.transition import logistic
@@ -60,7 +61,8 @@ def surveys_of_country(
     rows["survey"] = _labels(rows)
     rows["left_out"] = ""
     for repeat, kept in _repeats(rows, settings).items():
-        rows.loc[repeat, "left_out"] = f"the same survey as {rows['survey'][kept]} ({rows['origin'][kept]})"
+        code = f"fp_survey_left_out.same_as_{rows['origin'][kept]}"
+        rows.loc[repeat, "left_out"] = sentence(code, survey=rows["survey"][kept])
         # Records do not tell that a survey left out a region, say, but the database does.
         if rows["origin"][kept] == "ingested":
             rows.loc[kept, _FLAGS] = rows.loc[repeat, _FLAGS]

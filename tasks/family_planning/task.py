@@ -19,7 +19,7 @@ from ..common.step import Results, Step, StepInputs
 from .emu.counts import SERIES, with_sums_of_areas, yearly_counts
 from .emu.estimate import Assumptions, estimate_emu, given_emus
 from .emu.routine import routine_counts
-from .findings import findings
+from .findings import about_series, findings
 from .indicators import convergence_findings, population_findings, summarise
 from .model_inputs import ModelInputs, model_inputs
 from .seeds import generator
@@ -51,8 +51,7 @@ def _emu(inputs: StepInputs) -> Results:
     routine, found = routine_counts(inputs.sql, settings)
     services, given = inputs.frame(tables.FP_SERVICES), given_emus(inputs.frame(tables.FP_EMUS), settings)
     blank = services[services.groupby(SERIES)["value"].transform("count") == 0].drop_duplicates(SERIES)
-    message = "Every count of the series is blank, so it has no EMU."
-    found = stacked([found, findings(blank, "emu_blank", "missing", message, subject=blank["data_type"])])
+    found = stacked([found, about_series(blank, "emu_blank.all", "missing")])
     if routine["reported"].isna().all() and services["value"].isna().all():
         return {tables.EMU: given, CHECKS: found}
     assumptions = Assumptions(*map(inputs.frame, ASSUMPTIONS))
@@ -60,23 +59,19 @@ def _emu(inputs: StepInputs) -> Results:
     women = women[women["women"] == settings.women]
     counts, of_periods = yearly_counts(services, settings)
     counts, of_sums = with_sums_of_areas(counts, assumptions.areas, women, settings)
-    counts, of_routine = _first_source(counts, routine, "fp_services", "the HMIS")
+    counts, of_routine = _first_source(counts, routine, "emu_source.services")
     emus = estimate_emu(counts, women, assumptions, settings)
-    emu, of_given = _first_source(given, emus.emu, "the ready-made EMUs", "service statistics")
+    emu, of_given = _first_source(given, emus.emu, "emu_source.given")
     checks = stacked([found, of_periods, of_sums, of_routine, emus.checks, of_given])
     key = [name for name in CHECKS.key_names if name != "period"]
     return {tables.EMU: emu, tables.EMU_METHODS: emus.methods, CHECKS: checks.drop_duplicates(key)}
 
 
-def _first_source(
-    first: pd.DataFrame, second: pd.DataFrame, *names: str
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _first_source(first: pd.DataFrame, second: pd.DataFrame, code: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A series comes whole from one source, since a change of source would show as a change in use."""
     is_displaced = is_among(second, first, SERIES)
     displaced = second.loc[is_displaced, SERIES].drop_duplicates()
-    message = f"The series is in both {names[0]} and {names[1]}. The first is used, for all its years."
-    found = findings(displaced, "emu_source", "flag", message, subject=displaced["data_type"])
-    return stacked([first, second[~is_displaced]]), found
+    return stacked([first, second[~is_displaced]]), about_series(displaced, code, "flag")
 
 
 def _prepare(inputs: StepInputs) -> Results:
@@ -97,19 +92,8 @@ def _prepare(inputs: StepInputs) -> Results:
         table: [] for table in (*MODEL_INPUTS, tables.FAMILY_PLANNING_SURVEYS)
     }
     results[CHECKS] = [
-        findings(
-            others,
-            "fpet_country",
-            "missing",
-            "Family planning is not estimated, as the project does not work on this country. Add "
-            "[countries.{country}] to the settings, or refresh with --country {country}.",
-        ),
-        findings(
-            below,
-            "fpet_subnational_surveys",
-            "undefined",
-            "Surveys of areas are not used: the fit is national.",
-        ),
+        findings(others, "fpet_country.not_named", "missing"),
+        findings(below, "fpet_subnational_surveys.unused", "undefined"),
     ]
     estimates, priors = national(inputs.frame(SURVEY_ESTIMATES)), inputs.frame(tables.FP_PRIORS)
     ingested = ingested_surveys(estimates, rounds)
@@ -131,8 +115,7 @@ def _fit_surveys(inputs: StepInputs) -> Results:
     prepared = ModelInputs(observations, priors, women, observations.iloc[:0])
     settings = inputs.settings.family_planning
     if not settings.fit:
-        message = "Family planning is not estimated, as family_planning.fit is false."
-        return {CHECKS: findings(priors[["country"]].head(1), "fpet_fit", "undefined", message)}
+        return {CHECKS: findings(priors[["country"]].head(1), "fpet_fit.off", "undefined")}
     needed = range(int(observations["year"].max()), _horizon(prepared, inputs) + 1)
     return _fit(inputs, prepared, settings, "survey_only", population_findings(women, needed))
 

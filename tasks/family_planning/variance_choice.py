@@ -4,7 +4,8 @@ import pandas as pd
 
 from ...schemas.settings import Settings
 from ..common.frames import looked_up, stacked
-from .findings import findings
+from ..common.wording.sentences import sentence
+from .findings import about_series
 from .seeds import generator
 
 
@@ -38,35 +39,34 @@ def choose_variance(
     training = training_changes(changes, mcpr, last_surveys)
     estimated, found = series.iloc[:0], []
     countries = training["country"].nunique()
-    obstacle = (
-        f"{countries} countries have EMUs from before their last survey, and "
-        f"{shared.emu_variance_countries} are needed"
-    )
+    obstacle = "emu_variance.few_countries"
     if countries >= shared.emu_variance_countries:
         from .variance import fit_variance
 
         estimates, diagnostics = fit_variance(training, shared, generator(shared.seed, "emu_variance"))
         has_failed = bool(diagnostics.failures(shared))
-        obstacle = (
-            "the estimate has not converged" if has_failed else "none of this data type precede a survey"
-        )
+        obstacle = "emu_variance.not_converged" if has_failed else "emu_variance.no_changes"
         if not has_failed:
             estimated = series.merge(estimates, on="data_type").assign(method="estimated")
-        message = (
-            f"The variance model{' has not converged. It' * has_failed} has R-hat {diagnostics.r_hat:.4g}, "
-            f"effective size {diagnostics.effective_size:.0f} and {diagnostics.divergences} divergences, "
-            f"from {len(training)} changes in {countries} countries."
+        message = sentence("emu_variance_fit.failed") * has_failed + sentence(
+            "emu_variance_fit.figures",
+            r_hat=diagnostics.r_hat,
+            size=diagnostics.effective_size,
+            divergences=diagnostics.divergences,
+            changes=len(training),
+            countries=countries,
         )
         each_country, status = series[["country"]].drop_duplicates(), "flag" if has_failed else "pass"
         figures = {"value": len(training), "statistic": diagnostics.r_hat, "threshold": shared.maximum_r_hat}
-        found.append(findings(each_country, "emu_variance_fit", status, message, **figures))
+        found.append(
+            each_country.assign(check_name="emu_variance_fit", status=status, message=message, **figures)
+        )
     rows = stacked([published, estimated])
     is_wanted = (rows["method"] == "estimated") == rows["wants_estimate"]
     rows["is_preferred"] = is_wanted | ~is_wanted.groupby([rows["country"], rows["data_type"]]).transform(
         "any"
     )
-    unmet = rows[rows["is_preferred"] & ~is_wanted]
-    message = f"The published variance of EMUs is used in place of an estimate: {obstacle}."
-    return rows, stacked(
-        [findings(unmet, "emu_variance", "missing", message, subject=unmet["data_type"]), *found]
+    unmet = rows[rows["is_preferred"] & ~is_wanted].assign(
+        countries=countries, needed=shared.emu_variance_countries
     )
+    return rows, stacked([about_series(unmet, obstacle, "missing"), *found])

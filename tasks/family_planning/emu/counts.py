@@ -10,7 +10,7 @@ import pandas as pd
 
 from ....schemas.settings.family_planning import EmuSettings
 from ...common.frames import is_among, stacked
-from ..findings import findings, in_words
+from ..findings import about_series, distinct
 
 SERIES = ["country", "area_id", "data_type"]
 SERIES_YEAR = [*SERIES, "year"]
@@ -43,29 +43,16 @@ def yearly_counts(services: pd.DataFrame, settings: EmuSettings) -> tuple[pd.Dat
     counts = counts.assign(
         has_blanks=counts["months"] < 12, origin="services", indicators=None, counted_in=counts["area_id"]
     )
-    disputed = disputed.groupby(SERIES_YEAR, as_index=False).agg(methods=("method", in_words))
-    found = findings(
-        disputed,
-        "emu_periods",
-        "flag",
-        "The year's count and the sum of its months differ for {methods}. The later file's is used, or "
-        "within one file the year's. Correct or retract the other.",
-        subject=disputed["data_type"],
-    )
+    disputed = disputed.groupby(SERIES_YEAR, as_index=False).agg(methods=("method", distinct))
+    found = about_series(disputed, "emu_periods.differ", "flag")
     return counts[COLUMNS], stacked([found, summed_users_findings(counts[is_stock_in_parts], settings)])
 
 
 def summed_users_findings(counts: pd.DataFrame, settings: EmuSettings) -> pd.DataFrame:
     """Users are a stock, so their months can be added only where each woman is counted once a year."""
     series = counts.groupby(SERIES, as_index=False).agg(year=("year", "max"))
-    return findings(
-        series if settings.monthly_users == "sum" else series.iloc[:0],
-        "emu_monthly_users",
-        "flag",
-        "Counts of users were added over the months of each year. If each month counts all current users, "
-        "set "
-        'family_planning.monthly_users = "mean".',
-        subject="users",
+    return about_series(
+        series if settings.monthly_users == "sum" else series.iloc[:0], "emu_monthly_users.added", "flag"
     )
 
 
@@ -143,19 +130,10 @@ def _families(
 
 
 def _family_findings(families: pd.DataFrame) -> pd.DataFrame:
-    outcome = np.where(
-        families["is_whole"],
-        "its EMU is made from their sum",
-        "they do not make up the whole of it, so it has no EMU. Give its own counts, or those of all its "
-        "areas",
-    )
-    return findings(
-        families.assign(outcome=outcome),
-        "emu_area_sum",
-        np.where(families["is_whole"], "pass", "missing"),
-        "The area has no counts of its own. {areas} of the {all_areas} areas below it have: {outcome}.",
-        subject=families["data_type"],
-        value=families["areas"],
-        reference=families["all_areas"],
-        statistic=families["share"],
+    figures = {"value": families["areas"], "reference": families["all_areas"], "statistic": families["share"]}
+    return stacked(
+        [
+            about_series(families[families["is_whole"]], "emu_area_sum.whole", "pass", **figures),
+            about_series(families[~families["is_whole"]], "emu_area_sum.part", "missing", **figures),
+        ]
     )

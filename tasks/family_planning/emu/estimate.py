@@ -12,7 +12,6 @@ from ....schemas.settings.family_planning import FamilyPlanningSettings
 from ....schemas.tables.core import AREAS
 from ....schemas.tables.family_planning import FP_HISTORY, FP_SECTORS, FP_SUPPLY_SDS, FP_SUPPLY_SHARES
 from ...common.frames import looked_up, stacked
-from ..findings import in_words
 from . import checks
 from .counts import COUNT, SERIES, SERIES_YEAR
 from .private_sector import REPORTS, SHARES, adjustment, with_supply
@@ -98,7 +97,11 @@ def _by_method(users: pd.DataFrame, counts: pd.DataFrame) -> pd.DataFrame:
     rows = users.groupby([*COUNT, "method_group"], as_index=False)[figures].sum(min_count=1)
     method = [*SERIES, "method"]
     origins = counts.groupby(method)[["origin", "indicators"]].first()
-    areas = users.drop_duplicates([*SERIES, "shares_of"]).groupby(SERIES)["shares_of"].agg(in_words)
+    areas = (
+        users.drop_duplicates([*SERIES, "shares_of"])
+        .groupby(SERIES)["shares_of"]
+        .agg(lambda ids: ", ".join(sorted(ids)))
+    )
     return rows.join(origins, on=method).join(areas, on=SERIES)
 
 

@@ -66,14 +66,7 @@ def routine_counts(
     present = sql.sql("select distinct country, indicator from hmis_series order by all").df()
     services = services_among(present["indicator"].unique(), settings)
     unknown = present[present["indicator"].isin(services.loc[services["method"].isna(), "indicator"])]
-    found = findings(
-        unknown,
-        "emu_method",
-        "flag",
-        "{indicator} names no known contraceptive method, so the EMU leaves it out. Give its method in "
-        "[family_planning.hmis_indicators].",
-        subject=unknown["indicator"],
-    )
+    found = findings(unknown, "emu_method.unknown", "flag", subject=unknown["indicator"])
     if services["method"].isna().all():
         return pd.DataFrame(columns=COLUMNS), found
     sql.register("services", services.dropna())

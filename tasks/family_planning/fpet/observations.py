@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.settings.family_planning import FamilyPlanningSettings
+from ...common.wording.sentences import sentence
 
 # What each kind of observation is a share of:
 #   modern                   modern users, of all women
@@ -22,7 +23,11 @@ def prepare_surveys(surveys: pd.DataFrame, settings: FamilyPlanningSettings) -> 
     rows["year"] = np.floor(rows.mid_time).astype(int)
     rows["left_out"] = np.select(
         [rows.modern.isna(), rows.year < settings.first_year, rows.age_range != "15-49"],
-        ["no figure for modern use", f"before {settings.first_year}", "ages other than 15-49"],
+        [
+            sentence("fp_survey_left_out.no_modern"),
+            sentence("fp_survey_left_out.too_early", year=settings.first_year),
+            sentence("fp_survey_left_out.other_ages"),
+        ],
         "",
     )
     kept = _clean_proportions(rows[rows.left_out == ""], settings.smallest_proportion)
@@ -65,8 +70,8 @@ def _clean_proportions(rows: pd.DataFrame, floor: float) -> pd.DataFrame:
     for column in ("modern", "traditional", "any_method"):
         rows[column] = rows[column].clip(lower=floor)
     is_undivided = rows.traditional.isna() & (rows.any_method == rows.modern)
-    rows.loc[is_undivided, "left_out"] = "modern use is not told apart from any use"
-    rows.loc[rows.modern >= 1, "left_out"] = "modern use of 100% has no logit"
+    rows.loc[is_undivided, "left_out"] = sentence("fp_survey_left_out.undivided")
+    rows.loc[rows.modern >= 1, "left_out"] = sentence("fp_survey_left_out.everyone")
     rows["modern"] = rows.modern.mask(is_undivided)
     rows["unmet_need_modern"] = rows.unmet_need_modern.fillna(rows.unmet_need_any + rows.traditional)
     for column in ("se_modern", "se_traditional", "se_unmet_need"):

@@ -7,6 +7,7 @@ from scipy.special import logit
 
 from healthcov.schemas.settings.family_planning import FamilyPlanningSettings
 from healthcov.schemas.tables.family_planning import FP_SURVEYS
+from healthcov.tasks.common.wording.sentences import in_words
 from healthcov.tasks.family_planning.fpet.observations import observations_of
 from healthcov.tasks.family_planning.surveys import ingested_surveys, surveys_of_country
 
@@ -158,4 +159,4 @@ def test_a_group_with_incomplete_priors_is_refused(project_with, run_step):
     priors = "country,women,process,parameter,prior_mean,prior_sd\nBRN,unmarried,demand,level,-1,0.5"
     results = run_step(project_with(OWN.format("BRN"), priors), "fpet_inputs")
     assert set(results.fpet_priors["women"]) == set(results.fpet_observations["women"]) == {"married"}
-    assert "demand asymptote" in results.checks.query("status == 'flag'")["message"].item()
+    assert "demand asymptote" in in_words(results.checks.query("status == 'flag'")["message"].item())
