@@ -8,10 +8,10 @@ against_survey as (
         100 * estimate as value, 100 * survey_estimate as reference,
         100 * (estimate / survey_estimate - 1) as statistic, getvariable('survey_limit_pct') as threshold,
         abs(statistic) > threshold as is_flagged,
-        format('{} coverage is {:.0f}% with the denominator `{}`, and {:.0f}% in {}. The count or the '
-            || 'denominator is likely wrong: compare the denominators in admin_coverage.',
-            indicator, value, method, reference,
-            coalesce('the survey of ' || survey_year, 'the settings')) as message,
+        if(survey_year is null,
+            sentence('hmis_survey_agreement.far_from_setting', struct_pack(indicator, estimate, method, survey_estimate)),
+            sentence('hmis_survey_agreement.far_from_survey',
+                struct_pack(indicator, estimate, method, survey_estimate, survey_year))) as message,
         least(abs(value - reference), 100) as impact
     from listed
     anti join (from quotients where is_own_count) using (country, area_id, year, indicator, method)
@@ -22,9 +22,7 @@ over_100 as (
         country, area_id, year, 'hmis_coverage_over_100' as check_name, indicator as subject,
         numerator as value, denominator as reference, 100 * estimate as statistic, 100 as threshold,
         true as is_flagged,
-        format('{} coverage is {:.0f}% with the denominator `{}`, beyond what its interval allows. Look for '
-            || 'clients from elsewhere, double counting or a denominator that is too small.',
-            indicator, statistic, method) as message,
+        sentence('hmis_coverage_over_100.beyond_interval', struct_pack(indicator, estimate, method)) as message,
         least(statistic - 100, 100) as impact
     from listed
     where is_preferred and numerator_source = 'hmis' and ci_low > 1
@@ -35,8 +33,7 @@ two_counts as (
         adjusted as value, doses as reference, 100 * (adjusted / doses - 1) as statistic,
         getvariable('programme_limit_pct') as threshold,
         abs(statistic) > threshold as is_flagged,
-        format('The HMIS counts {} of {} after adjustment, and the programme {}. Find which is right; [hmis] '
-            || 'numerator_source chooses between them.', persons(adjusted), indicator, persons(doses)) as message,
+        sentence('hmis_against_programme.differ', struct_pack(adjusted, indicator, doses)) as message,
         least(abs(statistic), 100) as impact
     from counts
     where doses > 0 and adjusted is not null and months = 12
@@ -64,8 +61,10 @@ select
     country, area_id, year, 'denominator_survey_distance' as check_name, method as subject,
     year::varchar as period, points as value, indicators as reference, relative as statistic,
     getvariable('survey_limit_pct') as threshold, if(statistic > threshold, 'flag', 'pass') as status,
-    format('With the denominator `{}`, coverage is on average {:.1f} points from the survey''s, which ranks {} of {}.',
-        method, points, rank() over (same_place order by points), count(*) over same_place) as message
+    sentence('denominator_survey_distance.ranked', struct_pack(
+        method := method, points := points,
+        rank := rank() over (same_place order by points), methods := count(*) over same_place
+    )) as message
 from distances
 window same_place as (partition by country, area_id, year)
 
@@ -73,8 +72,8 @@ union all by name
 select
     country, country as area_id, max(year) as year, 'hmis_survey_agreement' as check_name, 'all' as subject,
     'all' as period, 'missing' as status,
-    format('No survey lies within {:.0f} years of the routine data. Ingest one, or set survey_coverage under '
-        || '[countries.{}.hmis].', getvariable('survey_years')::double, country) as message
+    sentence('hmis_survey_agreement.no_survey',
+        struct_pack(years := getvariable('survey_years'), country := country)) as message
 from coverage
 where numerator_source = 'hmis'
 group by country
@@ -84,9 +83,8 @@ union all by name
 select
     country, country as area_id, max(year) as year, 'admin_coverage' as check_name, indicator as subject,
     'all' as period, count(*) as value, 'missing' as status,
-    format('{} counts of {} ({} to {}) have no denominator, so no coverage. {}', count(*), indicator, min(year),
-        max(year), if(bool_and(lacks_areas is true), 'They lack areas that the denominators hold: see hmis_areas_absent.',
-            'Ingest WPP, a census, the programme''s targets or the HMIS''s population.')) as message
+    sentence(if(bool_and(lacks_areas is true), 'admin_coverage.lacks_areas', 'admin_coverage.no_denominator'),
+        struct_pack(counts := count(*), indicator := indicator, years := list_sort(list(distinct year)))) as message
 from counts
 anti join coverage using (country, area_id, year, indicator)
 anti join cohort_parts using (country, area_id, year, indicator)

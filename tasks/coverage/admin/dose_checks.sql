@@ -34,9 +34,7 @@ select
     country, area_id, year, 'target_below_doses' as check_name, target as subject, dose_year::varchar as period,
     rows.value, doses as reference, 100 * (doses / rows.value - 1) as statistic,
     getvariable('doses_limit_pct') as threshold, if(is_below, 'flag', 'pass') as status,
-    if(is_below, format('The preferred target for {} is {} ({}, by `{}`), below the {} doses of {} given in {}. Vaccine '
-        || 'ordered from it may run out. Look for a target that is too low, children from elsewhere, or doses '
-        || 'counted twice.', year, persons(rows.value), replace(target, '_', ' '), method, persons(doses), vaccine,
-        dose_year), null) as message,
+    if(is_below, sentence('target_below_doses.below',
+        struct_pack(year, rows.value, target, method, doses, vaccine, dose_year)), null) as message,
     if(is_below, least(statistic, 100), null) as coverage_impact_pct
 from (from compared union all by name from planned) as rows

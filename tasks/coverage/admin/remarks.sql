@@ -1,4 +1,5 @@
--- Each row with its survey, a column for each code of notes.py that is true where it applies, and the notes' figures.
+-- Each row with its survey, a column for each sentence of `[coverage_note]` (messages/admin_coverage.toml) that is
+-- true where it applies, and the figures of those sentences.
 create or replace temp view remarks as
 with below as (
     select

@@ -6,6 +6,7 @@ from healthcov.schemas.settings.loading import parse_settings
 from healthcov.schemas.sql import no_rows
 from healthcov.schemas.tables.coverage import ADMIN_COVERAGE, TARGET_POPULATION
 from healthcov.tasks.common.step import StepInputs
+from healthcov.tasks.common.wording.sentences import in_words
 from healthcov.tasks.coverage.task import STEPS
 from healthcov.tasks.hmis.task import STEPS as HMIS_STEPS
 from healthcov.tasks.surveys.evidence.step import EVIDENCE_STEP
@@ -26,6 +27,18 @@ USUAL = {
     "subgroup": "all",
     "status": "ok",
 }
+
+
+def worded(table, frame):
+    """The frame with its sentences as they are published."""
+    texts = {}
+    for column in table.columns:
+        if column.french_of in frame:
+            said = frame[column.french_of].astype(object)
+            for name, language in ((column.french_of, "en"), (column.name, "fr")):
+                words = [in_words(each, language) or None if isinstance(each, str) else None for each in said]
+                texts[name] = pd.Series(words, index=frame.index, dtype="str")
+    return frame.assign(**texts)
 
 
 @pytest.fixture(scope="session")
@@ -52,7 +65,9 @@ def settle():
         for step in steps:
             for table, rows in step.compute(inputs).items():
                 frame = rows if isinstance(rows, pd.DataFrame) else rows.df()
-                written[table.name] = pd.concat([written.get(table.name), frame], ignore_index=True)
+                written[table.name] = pd.concat(
+                    [written.get(table.name), worded(table, frame)], ignore_index=True
+                )
                 if len(frame) and any(table in later.reads for later in steps):
                     sql.register("written", frame)
                     sql.execute(f"insert into {table.name} by name from written")
