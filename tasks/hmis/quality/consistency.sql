@@ -14,8 +14,7 @@ select
     reported as value, earlier as reference, 100 * (reported / earlier - 1) as statistic,
     getvariable('trend_limit_pct') as threshold,
     abs(statistic) > threshold as is_flagged,
-    format('{} is {}, {:+.0f}% on the mean of earlier years ({}). Look for a change in reporting or in the form.',
-        indicator, persons(reported), statistic, persons(earlier)) as message,
+    sentence('hmis_time_consistency.far', struct_pack(indicator, reported, earlier)) as message,
     abs(reported - earlier) as at_stake
 from trends
 where earlier > 0;
@@ -25,9 +24,7 @@ select
     steady_pct as value, units as reference, correlation as statistic,
     getvariable('pattern_correlation') as threshold,
     is_shuffled as is_flagged,
-    format('The {} counts of {} look shuffled among areas: their correlation with earlier years is {:.2f}, and '
-        || 'only {:.0f}% of units are near their usual level. Do not use them below the nation; export them again.',
-        indicator, year, correlation, steady_pct) as message,
+    sentence('hmis_area_pattern.shuffled', struct_pack(indicator, year, correlation, steady_pct)) as message,
     if(indicator in (select indicator from indicator_targets), getvariable('trend_limit_pct'), null) as impact
 from area_patterns
 join places using (country)
@@ -40,8 +37,8 @@ select
     if(statistic < low, low, high) as threshold,
     statistic not between low and high as is_flagged,
     if(second_count = 0,
-        format('{} has no value, since {} is 0.', pair, second_indicator),
-        format('{} is {:.2f}, outside {} to {}. One of the two is likely miscounted.', pair, statistic, low, high)
+        sentence('hmis_ratio.undefined', struct_pack(first_indicator, second_indicator)),
+        sentence('hmis_ratio.outside', struct_pack(first_indicator, second_indicator, low, high, ratio := statistic))
     ) as message
 from area_pairs
 join pairs using (pair)
@@ -52,8 +49,9 @@ select
     mean_ratio as value, units as reference, r1(100 * units_in_range / units) as statistic,
     getvariable('units_target_pct') as threshold,
     statistic < threshold as is_flagged,
-    format('{} is outside {} to {} in {} of {} units. See hmis_ratio for which.',
-        pair, low, high, units - units_in_range, units) as message
+    sentence('hmis_units_in_range.outside', struct_pack(
+        first_indicator, second_indicator, low, high, units, outside := units - units_in_range
+    )) as message
 from area_pairs
 join pairs using (pair)
 where low is not null and has_units_below and units > 0;
@@ -63,8 +61,9 @@ select
     first_count as value, second_count as reference, 100 * (1 - second_count / first_count) as statistic,
     0 as threshold,
     statistic < 0 as is_flagged,
-    format('Drop-out is negative: {} of {} against {} of {}. Unless a catch-up explains it, one is miscounted.',
-        persons(second_count), second_indicator, persons(first_count), first_indicator) as message
+    sentence('hmis_dropout.negative', struct_pack(
+        first_indicator, first_count, second_indicator, second_count
+    )) as message
 from area_pairs
 join pairs using (pair)
 where is_dropout and first_count > 0;

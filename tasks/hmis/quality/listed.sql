@@ -29,21 +29,19 @@ union all by name
 select
     country, country as area_id, year, 'hmis_unlisted_flags' as check_name, ranked.check_name as subject,
     year::varchar as period, count(*) as value, 'flag' as status,
-    format('{} more flags of {} at facilities are not listed. Raise [hmis] listed_flags to see them.',
-        count(*), ranked.check_name) as message
+    sentence('hmis_unlisted_flags.more', struct_pack(flags := count(*), check_name := ranked.check_name)) as message
 from ranked
 where is_left_off
 group by country, year, ranked.check_name
 union all by name
 select
-    country, area_id, year, check_name, 'all' as subject, year::varchar as period, 'missing' as status,
-    format('No {} were given. Add {}.', figures, remedy) as message
+    country, area_id, year, check_name, 'all' as subject, year::varchar as period, 'missing' as status, message
 from (select distinct place, year from area_years)
 join places using (place)
 cross join (values
-    ('hmis_reporting_completeness', 'reporting rates', 'expected and received reports to adjust for them'),
-    ('hmis_reporting_timeliness', 'counts of reports on time', 'DHIS2''s REPORTING_RATE_ON_TIME to check them')
-) as needs (check_name, figures, remedy)
+    ('hmis_reporting_completeness', sentence('hmis_reporting_completeness.not_given')),
+    ('hmis_reporting_timeliness', sentence('hmis_reporting_timeliness.not_given'))
+) as needs (check_name, message)
 where area_level = 0 and (place, year, check_name) not in (
     select (place, year, check_name) from findings where subject <> 'any_count'
 )

@@ -4,11 +4,8 @@ select
     reported as value, median as reference, (reported - median) / nullif(mad, 0) as statistic,
     getvariable('outlier_mads') as threshold,
     true as is_flagged,
-    format('{} is {} in {}, outside the usual {} to {} (median {}, MAD {}). Check it against the register.',
-        indicator, persons(reported), period, persons(greatest(low, 0)), persons(high), median, mad)
-    || if(has_history or getvariable('replace_without_history'), '',
-        ' With no earlier year to judge it by, it was not replaced; [hmis] replace_without_history does so.'
-    ) as message,
+    sentence('hmis_outlier.month', struct_pack(indicator, reported, period, high, median, mad, low := greatest(low, 0)))
+    || if(has_history or getvariable('replace_without_history'), '', sentence('hmis_outlier.no_history')) as message,
     abs(reported - median) as at_stake
 from reported_outliers
 join reported_bounds using (series_id)
@@ -21,9 +18,8 @@ select
     getvariable('values_target_pct') as threshold,
     statistic < threshold as is_flagged,
     if(screened = 0,
-        format('Outliers in {} cannot be judged without {} monthly counts.', indicator,
-            getvariable('history_months')),
-        format('{} of {} monthly counts of {} are outliers. See hmis_outlier.', outliers, screened, indicator)
+        sentence('hmis_outlier_share.too_few', struct_pack(indicator, months := getvariable('history_months'))),
+        sentence('hmis_outlier_share.many', struct_pack(outliers, screened, indicator))
     ) as message
 from area_years
 where present > 0 and (screened > 0 or place in (select place from places where area_level = 0));
@@ -33,10 +29,9 @@ select
     kept as value, adjusted as reference, 100 * kept / nullif(adjusted, 0) as statistic,
     true as is_flagged,
     if(has_units_below,
-        format('In {} of {} units every month of {} is an outlier. Their {} are kept as reported. ',
-            units_kept, units, indicator, persons(kept)),
-        format('Every month of {} is an outlier, so the {} are kept as reported. ', indicator, persons(kept))
-    ) || 'Look for counts entered against the wrong unit, or a change of boundary or definition.' as message,
+        sentence('hmis_year_out_of_line.units', struct_pack(units_kept, units, indicator, kept)),
+        sentence('hmis_year_out_of_line.unit', struct_pack(indicator, kept))
+    ) || sentence('hmis_year_out_of_line.remedy') as message,
     kept * getvariable('trend_limit_pct') / 100 as at_stake
 from area_years
 where units_kept > 0;
@@ -46,9 +41,7 @@ select
     adjusted as value, reported as reference, 100 * (adjusted / reported - 1) as statistic,
     getvariable('adjustment_limit_pct') as threshold,
     true as is_flagged,
-    format('Adjustment turns {} of {} into {} ({:+.0f}%). See the months in service_counts before using '
-        || 'either; [hmis] unadjusted leaves an indicator as reported.',
-        persons(reported), indicator, persons(adjusted), statistic) as message,
+    sentence('hmis_large_adjustment.moved', struct_pack(reported, indicator, adjusted)) as message,
     abs(adjusted - reported) as at_stake
 from area_years
 semi join (from places where is_listed) using (place)
@@ -81,8 +74,9 @@ select
     sum(by_modified_z) as value, sum(from_moderate - extreme) as reference, sum(extreme) as statistic,
     0 as threshold,
     statistic > 0 as is_flagged,
-    format('Within the year, {} has {} extreme and {} moderate outliers by SD, and {} by the modified z-score. '
-        || 'Check the extreme ones against the register.', indicator, statistic, reference, value) as message
+    sentence('hmis_extreme_values.found', struct_pack(
+        indicator, extreme := statistic, moderate := reference, by_modified_z := value
+    )) as message
 from counted
 join series using (series_id)
 join totals_of using (place)

@@ -8,6 +8,7 @@ import pytest
 
 from healthcov.schemas.settings.hmis import HmisSettings
 from healthcov.schemas.tables.hmis import SERVICE_COUNTS
+from healthcov.tasks.common.wording.sentences import in_words
 from healthcov.tasks.hmis.queries import prepare
 from healthcov.tasks.hmis.task import STEPS, check_and_adjust
 from healthcov.tasks.refresh.step_inputs import step_inputs
@@ -197,7 +198,9 @@ def test_a_short_or_flat_history_makes_no_outliers(usual):
 
 def test_an_outlier_in_the_only_year_is_flagged_and_left(usual):
     assert result(usual, "XON.only", "2022-04") == (1000, "none")
-    assert "not replaced" in check(usual, "hmis_outlier", "XON.only")["message"].item()
+    said = in_words(check(usual, "hmis_outlier", "XON.only")["message"].item())
+    assert "dtp1 is 1,000 in 2022-04, outside the usual 26 to 174 (median 100.0, MAD 14.8)" in said
+    assert "not replaced" in said
 
 
 def test_quarters_make_part_of_a_year(usual):
@@ -222,3 +225,15 @@ def test_settings_change_the_method_and_keep_checks_short(run):
     facilities = tables["checks"].query("country == 'XFA' and area_id != 'XFA'")
     assert set(facilities.query("status != 'flag'")["check_name"]) == {"hmis_score"}
     assert len(facilities.query("check_name == 'hmis_score'")) == 10
+
+
+def test_every_finding_is_a_sentence_in_both_languages(usual):
+    said = usual["checks"].query("status != 'pass'")["message"]
+    assert all(in_words(each) and in_words(each) != in_words(each, "fr") for each in said)
+    moved = check(usual, "hmis_time_consistency", "XDI.moved")["message"].item()
+    assert "12,000, 900.0% above the mean of earlier years (1,200)" in in_words(moved)
+    score = check(usual, "hmis_score", "XDI.moved", subject="all")["message"].item()
+    assert in_words(score) == (
+        "Data quality scores 50 of 100, the mean of: not outliers 0, reporting 100, units reporting 100, "
+        "units without outliers 0."
+    )
