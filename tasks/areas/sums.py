@@ -152,4 +152,7 @@ def _list_due(sql: duckdb.DuckDBPyConnection, due: str | None, series: list[str]
             join sum_places using (place)
             where parent is not null and coalesce(year between first_year and last_year, true)
         )
-        select chain.*, parent, area_level, first_year, last_year from chain join sum_places using (place) where is_placed""")
+        select chain.*, parent, area_level, first_year, last_year
+        from chain
+        join sum_places using (place)
+        where is_placed""")

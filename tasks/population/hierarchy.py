@@ -5,10 +5,16 @@ A family is the areas directly under one parent.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
+import duckdb
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
+from ...schemas.frames import frame_from_arrow
+from ...warehouse.connection import OFFLINE
+from ..areas.sums import sum_over_areas
 from ..common.frames import is_among, listed, looked_up, positions, stacked
 from .rows import AREA, AREA_YEAR, FAMILY, FAMILY_YEAR
 
@@ -75,83 +81,65 @@ class Hierarchy:
         given = self.placed(rows).assign(is_sum=False)
         given = given.assign(is_member=given["exists"] & given["value"].notna() & (given["area_level"] > 0))
         known = given.dropna(subset="value")
-        no_family = known[family].iloc[:0]
-        families = [
-            no_family.assign(total=0.0, count=0, lacking="", parent_value=0.0, whole=0.0, is_complete=True)
-        ]
-        deepest = int(known["area_level"].max()) if len(known) else 0
-        if not deepest:
-            return Summed(known, families[0])
-        named = self._with_parents(given[[*AREA_YEAR, *by]] if named is None else named[AREA_YEAR])
-        # Parents that could not be summed: what their areas have, and the number of `gaps` among those.
-        short = known.iloc[:0].assign(below=0.0, gaps=0)
-        for level in range(deepest, 0, -1):
-            if level == 1 and not known["is_placed"].all():
-                # An unmatched name may be the area that a family lacks, and so be in its parent's own figure.
-                below = stacked(families).dropna(subset=["lacking", "parent_value"])
-                is_counted_twice = ~known["is_placed"] & is_among(known, below, when)
-                known = known.assign(is_member=known["is_member"] & ~is_counted_twice)
-            members = known[known["is_member"] & (known["area_level"] == level)]
-            parts = stacked([members.assign(below=0.0, gaps=-(~members["is_placed"]).astype("int64")), short])
-            sums = parts.groupby(family, as_index=False).agg(
-                total=("value", "sum"), count=("value", "count"), below=("below", "sum"), gaps=("gaps", "sum")
-            )
-            roll = None if is_census else stacked([given[given["area_level"] == level], parts])
-            absent = self._absent(sums[family], members, named, roll)
-            sums["lacking"] = pd.Series(None, index=sums.index, dtype="str")
-            if len(absent):
-                absent = absent.assign(
-                    name=self.names(absent), gap=~is_among(absent, short, [*AREA_YEAR, *by])
-                )
-                lacks = absent.groupby(family, as_index=False).agg(
-                    names=("name", listed), gaps=("gap", "sum")
-                )
-                sums["lacking"] = looked_up(sums, lacks, family, "names").astype("str")
-                sums["gaps"] += looked_up(sums, lacks, family, "gaps").fillna(0)
-            sums["parent_value"] = looked_up(as_parents(sums), known, [*AREA_YEAR, *by], "value")
-            sums["is_complete"] = (sums["gaps"] <= 0) & ~is_among(sums, short, family)
-            everything = (sums["total"] + sums["below"]).where(sums["gaps"] <= 0)
-            sums["whole"] = sums["parent_value"].fillna(everything.mask(sums["is_complete"]))
-            families.append(sums[sums["count"] > 0].drop(columns=["below", "gaps"]))
+        if not (known["area_level"] > 0).any():
+            facts = {
+                "total": 0.0,
+                "count": 0,
+                "lacking": "",
+                "parent_value": 0.0,
+                "whole": 0.0,
+                "is_complete": True,
+            }
+            return Summed(known, known[family].iloc[:0].assign(**facts))
+        due = self._due(given[[*AREA_YEAR, *by]], named, is_census)
+        sums = self._sums(known, by, due)
+        # An unmatched name may be the area that a family lacks, and so be in its parent's own figure.
+        holders = sums[(sums["area_id"] != sums["country"]) & sums["lacking"].notna()].dropna(
+            subset="parent_value"
+        )
+        is_counted_twice = ~known["is_placed"] & is_among(known, holders, when)
+        if is_counted_twice.any():
+            known = known.assign(is_member=known["is_member"] & ~is_counted_twice)
+            sums = self._sums(known[~is_counted_twice], by, due)
+        everything = sums["everything"].where(sums["gaps"] <= 0)
+        sums["is_complete"] = everything == sums["total"]
+        sums["whole"] = sums["parent_value"].fillna(everything.mask(sums["is_complete"]))
+        parents = sums[[*AREA_YEAR, *by]].assign(value=everything.mask(sums["parent_value"].notna()))
+        parents = self.placed(parents.dropna(subset="value"))
+        return Summed(
+            stacked([known, parents.assign(is_sum=True, is_member=parents["area_level"] > 0)]),
+            as_families(sums[sums["count"] > 0]).drop(columns=["everything", "gaps"]).reset_index(drop=True),
+        )
 
-            parents = as_parents(sums.assign(value=everything, below=sums["total"] + sums["below"]))
-            parents = self.placed(
-                parents.loc[sums["parent_value"].isna(), [*AREA_YEAR, *by, "value", "below", "gaps"]]
-            )
-            parents = parents.assign(is_sum=True, is_member=parents["exists"] & (level > 1))
-            short = parents[parents["value"].isna() & parents["is_member"]]
-            known = stacked([known, parents.dropna(subset="value").drop(columns=["below", "gaps"])])
-        return Summed(known, stacked(families))
-
-    def _with_parents(self, named: pd.DataFrame) -> pd.DataFrame:
-        """The named areas and all those above them, short of the nation."""
-        key = list(named.columns)
-        levels = [self.placed(named[named["area_id"] != named["country"]].drop_duplicates())]
-        while len(lower := levels[-1][levels[-1]["area_level"] > 1]):
-            levels.append(self.placed(as_parents(lower[lower["exists"]])[key].drop_duplicates()))
-        rows = stacked(levels)
-        return rows.loc[rows["is_placed"], [*key, "parent_area_id"]].drop_duplicates()
-
-    def _absent(
-        self, families: pd.DataFrame, members: pd.DataFrame, named: pd.DataFrame, roll: pd.DataFrame | None
-    ) -> pd.DataFrame:
-        """An area is due if it is declared or `named` in that year, or is in the last census or on the `roll`.
+    def _due(self, given: pd.DataFrame, named: pd.DataFrame | None, is_census: bool) -> pd.DataFrame:
+        """An area is due if it is declared or `named` in that year, or is in the last census or on the roll.
 
         The roll is what a source has in any year. A census has none, and the last one does not bind it, since
         two censuses may divide a country differently (15.7).
         """
-        by = [name for name in families.columns if name not in FAMILY_YEAR]
-        is_due = self.areas["is_declared"] | (self.areas["is_in_last_census"] & (roll is not None))
-        due = [
-            families.merge(self.areas.loc[is_due, [*FAMILY, "area_id"]], on=FAMILY),
-            families.merge(named, on=[name for name in families.columns if name in named]),
-        ]
-        if roll is not None:
-            ever = roll.loc[roll["is_placed"], [*FAMILY, *by, "area_id"]].drop_duplicates()
-            due.append(families.merge(ever, on=[*FAMILY, *by]))
-        areas = stacked(due).drop_duplicates([*AREA_YEAR, *by])
-        areas = self.placed(areas[~is_among(areas, members, [*AREA_YEAR, *by])])
-        return areas[areas["exists"]]
+        is_due = self.areas["is_declared"] | (self.areas["is_in_last_census"] & (not is_census))
+        roll = given.iloc[:0] if is_census else given.drop(columns="year")
+        due = stacked([given if named is None else named[AREA_YEAR], self.areas.loc[is_due, AREA], roll])
+        return due.drop_duplicates()
+
+    def _sums(self, known: pd.DataFrame, by: Sequence[str], due: pd.DataFrame) -> pd.DataFrame:
+        key = [*AREA_YEAR, *by]
+        sql = self._connection
+        for name, rows in (("known", known[[*key, "value"]]), ("due", due)):
+            sql.register(name, pa.Table.from_pandas(rows, preserve_index=False))
+        sums = sum_over_areas(sql, "sums", "from known", by, due="from due", with_unplaced=True)
+        sums = sums.filter("parts_value is not null").select(
+            f"{', '.join(key)}, whole_parts_value as total, whole_parts as count, parts_lacking as lacking, "
+            "own_value as parent_value, parts_value as everything, gaps"
+        )
+        found = frame_from_arrow(sums.order(", ".join(key)).to_arrow_table()).astype(known[key].dtypes)
+        return found.assign(lacking=found["lacking"].map(lambda names: listed(names) or None).astype("str"))
+
+    @cached_property
+    def _connection(self) -> duckdb.DuckDBPyConnection:
+        sql = duckdb.connect(config=OFFLINE | {"threads": 1})
+        sql.register("areas", pa.Table.from_pandas(self.areas, preserve_index=False))
+        return sql
 
 
 def as_parents(families: pd.DataFrame) -> pd.DataFrame:
