@@ -13,7 +13,6 @@ import pandas as pd
 import pyarrow as pa
 
 from ...schemas.frames import frame_from_arrow
-from ...warehouse.connection import OFFLINE
 from ..areas.sums import sum_over_areas
 from ..common.frames import is_among, listed, looked_up, positions, stacked
 from .rows import AREA, AREA_YEAR, FAMILY, FAMILY_YEAR
@@ -137,7 +136,7 @@ class Hierarchy:
 
     @cached_property
     def _connection(self) -> duckdb.DuckDBPyConnection:
-        sql = duckdb.connect(config=OFFLINE | {"threads": 1})
+        sql = duckdb.connect(config={"threads": 1})
         sql.register("areas", pa.Table.from_pandas(self.areas, preserve_index=False))
         return sql
 
