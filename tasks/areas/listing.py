@@ -14,7 +14,10 @@ FACTS = ("valid_from", "valid_to", "geometry")
 
 @dataclass(eq=False)
 class Entry:
-    """One area of a file. `spellings` are the (area, parent) pairs of the rows that mean it."""
+    """One area of a file. `spellings` are the (area, parent) pairs of the rows that mean it.
+
+    Its parent is in doubt if it `is_in_circle` with it, or if there are `parent_namesakes`.
+    """
 
     name: str
     parent_name: str = ""
@@ -27,7 +30,8 @@ class Entry:
     is_nation: bool = False
     parent: "Entry | None" = None
     has_children: bool = False
-    fault: str | None = None
+    is_in_circle: bool = False
+    parent_namesakes: int = 0
 
     @property
     def depth(self) -> int:
@@ -171,7 +175,7 @@ def _link(entry: Entry, parent: Entry) -> None:
     while above is not None and above is not entry:
         above = above.parent
     if above is entry:
-        entry.fault = f"its parent {entry.parent_name!r} lies within it. Correct one of the parents"
+        entry.is_in_circle = True
     else:
         entry.parent, parent.has_children = parent, True
 
@@ -182,4 +186,4 @@ def _link_to_namesake(entry: Entry, named: list[Entry], is_a_parent: bool, deepe
     if len(named) == 2 and lower.parent is upper:
         _link(entry, lower if not is_a_parent and lower.depth < deepest else upper)
     else:
-        entry.fault = f"{len(named)} areas are named {entry.parent_name!r}. Give its parent by a code"
+        entry.parent_namesakes = len(named)

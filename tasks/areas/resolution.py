@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from ..common.wording.sentences import sentence
 from .likeness import ALIKE, likeness, nearest_key, split_series
 from .listing import Entry, Listing
 from .matching import Matcher
@@ -21,6 +22,7 @@ class Finding:
     subject: str
     status: str
     message: str
+    cause: str | None
 
 
 @dataclass
@@ -87,7 +89,8 @@ class _Placing:
         if area is self.tree.nation:
             return
         if self._is_loose_match(entry, area) and not differ_by_level_word(entry.name, area.name):
-            self._report(entry, area, "area_name", "pass", f"was read as {area.name!r}")
+            said = sentence("area_name.read_as", given=self._given(entry), area=area.name)
+            self._report(entry, area, "area_name", said, status="pass")
         parent, before = self.matcher.parent_of(entry), area.parent
         assert before is not None
         if parent is not None and self.listing.defines and area in self.resolution.parentless:
@@ -103,10 +106,9 @@ class _Placing:
             area.parent = parent
         if not is_more_exact:
             assert area.parent is not None
-            problem = f"is under {parent.name!r}, but under {before.name!r} in another file"
-            self._report(
-                entry, area, "area_parent", "flag", f"{problem}. It is counted in {area.parent.name!r}"
-            )
+            names = {"parent": parent.name, "before": before.name, "kept": area.parent.name}
+            said = sentence("area_parent.two_parents", given=self._given(entry), **names)
+            self._report(entry, area, "area_parent", said)
 
     def _is_loose_match(self, entry: Entry, area: Area) -> bool:
         is_loose = area in self.tree.by_loose_name.get(loose_name_key(entry.name), [])
@@ -135,17 +137,26 @@ class _Placing:
 
     def _judge_new(self, entry: Entry, area: Area, candidates: list[Area], others: dict[str, Area]) -> None:
         assert area.parent is not None
-        if entry.fault:
+        if entry.is_in_circle or entry.parent_namesakes:
             area.is_placed = False
-            self._report(entry, area, "area_parent", "flag", f"cannot be placed: {entry.fault}")
+            given, parent = self._given(entry), entry.parent_name
+            if entry.is_in_circle:
+                said = sentence("area_parent.circle", given=given, parent=parent)
+            else:
+                said = sentence(
+                    "area_parent.namesakes", given=given, parent=parent, count=entry.parent_namesakes
+                )
+            self._report(entry, area, "area_parent", said)
             self.resolution.parentless[area] = self.resolution.findings[-1]
         elif candidates:
             area.is_placed = False
-            where = " or ".join(
-                f"the one in {other.parent.name!r}" for other in candidates[:4] if other.parent
+            *first, last = (
+                sentence("area_name.one_in", parent=other.parent.name)
+                for other in candidates[:4]
+                if other.parent
             )
-            remedy = "Name it by its code, or by an alias from an `areas` file"
-            self._report(entry, area, "area_name", "flag", f"could be {where}, and is kept apart. {remedy}")
+            said = sentence("area_name.ambiguous", given=self._given(entry), others="".join(first), last=last)
+            self._report(entry, area, "area_name", said, cause="ambiguous")
         elif self.known and not (self.listing.defines and entry.has_children):
             self._judge_unknown(entry, area, others)
 
@@ -170,12 +181,14 @@ class _Placing:
             is_doubtful = is_alike or (self.matcher.restates and bool(others))
         if is_doubtful:
             assert area.parent is not None
-            kept = f"is kept as an area of its own under {area.parent.name!r}"
-            remedy = "If it is a new area, add it to an `areas` file"
-            if nearest is not None:
-                remedy = f"If it is {nearest.name!r}, give that area this alias in an `areas` file, "
-                remedy += "or retract the file with the wrong name"
-            self._report(entry, area, "area_name", "flag", f"matches no known area, and {kept}. {remedy}")
+            given, parent = self._given(entry), area.parent.name
+            if nearest is None:
+                said = sentence("area_name.unknown", given=given, parent=parent)
+            else:
+                said = sentence(
+                    "area_name.unknown_but_near", given=given, parent=parent, nearest=nearest.name
+                )
+            self._report(entry, area, "area_name", said, cause="unknown")
 
     def _nearest(self, name: str, unclaimed: dict[str, Area]) -> tuple[Area | None, float]:
         """An area that the file leaves out, if one is alike. Else any area, as one that it also spells rightly."""
@@ -198,11 +211,8 @@ class _Placing:
                 and first.is_placed
                 and second.is_placed
             ):
-                problem = (
-                    f"may be {other.name!r} misspelt: each has only part of the rows. They are kept apart"
-                )
-                remedy = "If they are one area, retract the file and ingest it corrected, or give an alias"
-                self._report(rarer, first, "area_name", "flag", f"{problem}. {remedy}")
+                said = sentence("area_name.misspelt", given=self._given(rarer), other=other.name)
+                self._report(rarer, first, "area_name", said, cause="misspelt")
 
     def _report_two_spellings(self) -> None:
         spellings = defaultdict(list)
@@ -211,14 +221,25 @@ class _Placing:
         for area, found in spellings.items():
             names = sorted({name for _, name in found}, key=str.casefold)
             if len(set(map(str.casefold, names))) > 1 and not self.listing.defines:
-                also = ", ".join(repr(name) for name in names if name != found[0][0].name)
-                problem = f"is also spelt {also} there. All are read as {area.name!r}, and a figure that they"
-                remedy = (
-                    "give differently is left out. If they are different areas, list both in an `areas` file"
+                first = found[0][0]
+                also = "".join(
+                    sentence("area_in_file.quoted", name=name) for name in names if name != first.name
                 )
-                self._report(found[0][0], area, "area_spellings", "flag", f"{problem} {remedy}")
+                said = sentence("area_spellings.several", given=self._given(first), also=also, area=area.name)
+                self._report(first, area, "area_spellings", said)
 
-    def _report(self, entry: Entry, area: Area, check_name: str, status: str, words: str) -> None:
-        place = self.listing.file_name + (f", row {entry.row}" if entry.row else "")
-        message = f"{entry.name!r} ({place}) {words}."
-        self.resolution.findings.append(Finding(area, check_name, entry.name or "all", status, message))
+    def _given(self, entry: Entry) -> str:
+        if entry.row:
+            return sentence("area_in_file.row", name=entry.name, file=self.listing.file_name, row=entry.row)
+        return sentence("area_in_file.file", name=entry.name, file=self.listing.file_name)
+
+    def _report(
+        self,
+        entry: Entry,
+        area: Area,
+        check_name: str,
+        said: str,
+        status: str = "flag",
+        cause: str | None = None,
+    ) -> None:
+        self.resolution.findings.append(Finding(area, check_name, entry.name or "all", status, said, cause))

@@ -76,6 +76,7 @@ def _rows_of(resolution: Resolution) -> Iterator[tuple[Table, Row]]:
                 "subject": subject,
                 "status": finding.status,
                 "message": finding.message,
+                "cause": finding.cause,
             },
         )
 

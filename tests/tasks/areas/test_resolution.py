@@ -6,6 +6,7 @@ from healthcov.schemas.tables.core import AREAS
 from healthcov.tasks.areas.listing import Listing, entries_of
 from healthcov.tasks.areas.names import loose_name_key, name_key
 from healthcov.tasks.areas.resolution import resolve_areas
+from healthcov.tasks.common.wording.sentences import in_words
 from healthcov.tasks.refresh.step_inputs import step_inputs
 
 
@@ -36,7 +37,9 @@ class Resolved:
             (name, parent) if parent else name: ids[a]
             for (*_, name, parent), a in resolution.meanings.items()
         }
-        self.flags = [finding.message for finding in resolution.findings if finding.status == "flag"]
+        self.flags = [
+            in_words(finding.message) for finding in resolution.findings if finding.status == "flag"
+        ]
 
 
 HIERARCHY = areas_file(
