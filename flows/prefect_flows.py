@@ -1,7 +1,9 @@
 """The Prefect flows. Their parameters are paths and words, never data."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from prefect import flow
 
@@ -9,7 +11,7 @@ from ..schemas.errors import HealthcovError
 from ..tasks.ingest.intake import accept_files, check_formats
 from ..tasks.ingest.pulled_files import fetch_answers, forget_answers, readings_of
 from ..tasks.refresh.request import RefreshRequest
-from ..tasks.refresh.summary import RefreshResult
+from ..tasks.refresh.summary import RefreshFailed, RefreshResult
 from ..tasks.refresh.up_to_date import answer_without_computing
 from ..warehouse.folder import ProjectFolder
 from ..warehouse.sources import Reading
@@ -17,6 +19,8 @@ from .prefect_tracking import PrefectTracker, leave_summary
 from .runs import load_sources, run_refresh
 from .serve import inbox as project_inbox
 from .serve.schedule import note_scheduled_run
+
+Refreshed = TypeVar("Refreshed", RefreshResult, RefreshResult | None)
 
 
 @flow(name="healthcov-ingest", persist_result=False)
@@ -47,11 +51,13 @@ def ingest_flow(
         lines = result.summary() if result else [f"Loaded {source.file_name}." for source in loaded]
         leave_summary("healthcov-ingest", lines or ["No new file."])
         has_files = result is None or bool(result.accepted or result.known)
-        refreshed = refresh_flow(project) if refresh and has_files else None
+        refreshed = result_of(partial(refresh_flow, project)) if refresh and has_files else None
         # Until now the files stayed in the inbox, so that a run that was killed is made again.
         project_inbox.put_away(folder, arrivals)
     if result and result.refused:
         raise HealthcovError("\n".join(f"Refused {refused.error}" for refused in result.refused))
+    if refreshed:
+        refreshed.raise_if_failed()
     return refreshed
 
 
@@ -70,12 +76,21 @@ def refresh_flow(
         pulls = scheduled and folder.settings().dhis2.url
         problems = track("pull from DHIS2", partial(_pull, folder)) if pulls else []
         result = answer_without_computing(folder, request) or run_refresh(folder, request, track)
-        if scheduled and not problems:
+        if scheduled and not problems and not result.failures:
             note_scheduled_run(folder)
     leave_summary("healthcov-refresh", [*problems, *result.summary()])
     if problems:
         raise HealthcovError("\n".join(problems))
+    result.raise_if_failed()
     return result
+
+
+def result_of(run_flow: Callable[[], Refreshed]) -> Refreshed | RefreshResult:
+    """A flow fails by raising. This gives what its refresh came to all the same."""
+    try:
+        return run_flow()
+    except RefreshFailed as failed:
+        return failed.result
 
 
 def _pull(folder: ProjectFolder) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any, Generic
 from uuid import UUID
 
 import httpx
-from prefect import get_client, get_run_logger, task
+from prefect import allow_failure, get_client, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.filters import TaskRunFilter
@@ -35,7 +35,7 @@ class PrefectTracker:
     """Tasks run one after another in the flow's own thread, which holds the lock and the warehouse."""
 
     def __init__(self) -> None:
-        self._done: dict[str, _Done[Any]] = {}
+        self._done: dict[str, _Done[Any] | allow_failure[Any]] = {}
 
     def __call__(self, name: str, work: Callable[[], Result], after: Sequence[str] = ()) -> Result:
         @task(name=name, task_run_name=name, cache_policy=NO_CACHE, persist_result=False)
@@ -43,8 +43,11 @@ class PrefectTracker:
             _task_run_ids.append(UUID(task_run.id))
             return _Done(work())
 
-        self._done[name] = piece([self._done[earlier] for earlier in after])
-        return self._done[name].result
+        state = piece([self._done[earlier] for earlier in after], return_state=True)
+        # The tasks after one that failed still run, and are still drawn as depending on it.
+        self._done[name] = allow_failure(state)
+        done = self._done[name] = state.result()
+        return done.result
 
 
 def leave_summary(key: str, lines: Sequence[str]) -> None:

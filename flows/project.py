@@ -82,9 +82,9 @@ class Project:
             if dry_run or not (result.accepted or result.known):
                 return result, None
             if self.use_prefect and result.accepted and prefect.wait(will_refresh=refresh):
-                from .prefect_flows import ingest_flow
+                from .prefect_flows import ingest_flow, result_of
 
-                return result, ingest_flow(str(self.root), refresh=refresh)
+                return result, result_of(lambda: ingest_flow(str(self.root), refresh=refresh))
             if refresh:
                 return result, self.refresh()
             if result.accepted or not has_warehouse:
@@ -96,15 +96,18 @@ class Project:
     def refresh(
         self, countries: str | Iterable[str] = (), force: bool = False, dask: str | None = None
     ) -> RefreshResult:
-        """Check, estimate and publish. `dask` is "local", or a scheduler's address."""
+        """Check, estimate and publish. `dask` is "local", or a scheduler's address.
+
+        A step that crashes raises nothing here: see the result's `failures`.
+        """
         request = RefreshRequest(self._country_codes(countries), force, dask)
         with self.folder.writing(), PrefectStart(self.folder) as prefect:
             if answer := answer_without_computing(self.folder, request):
                 return answer
             if self.use_prefect and prefect.wait(will_refresh=True):
-                from .prefect_flows import refresh_flow
+                from .prefect_flows import refresh_flow, result_of
 
-                return refresh_flow(str(self.root), list(request.countries), force, dask)
+                return result_of(lambda: refresh_flow(str(self.root), list(request.countries), force, dask))
             from .runs import run_refresh
 
             return run_refresh(self.folder, request)
@@ -126,7 +129,7 @@ class Project:
         return retract_source(self.folder, source_id)
 
     def accept(self) -> Release:
-        """Publish the release that the gate holds."""
+        """Publish the release that is held back."""
         return accept_held(self.folder)
 
     def _country_codes(self, countries: str | Iterable[str]) -> tuple[str, ...]:

@@ -3,12 +3,14 @@
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, nullcontext
+from contextlib import ExitStack, nullcontext, suppress
 from functools import partial
 from typing import Protocol, TypeVar
 
+from ..schemas.errors import HealthcovError
+from ..tasks.common.step import Step
 from ..tasks.ingest.loaded_sources import Workspace, open_workspace
-from ..tasks.refresh.computation import Computation, run_here
+from ..tasks.refresh.computation import Computation, StepReport, run_here
 from ..tasks.refresh.publishing import publish
 from ..tasks.refresh.request import RefreshRequest
 from ..tasks.refresh.steps import all_steps, dependencies
@@ -20,6 +22,10 @@ from .dask_jobs import dask_workers
 Result = TypeVar("Result")
 
 LISTING = "find new sources"
+
+
+class PieceFailed(HealthcovError):
+    """Fails a piece's task. The run goes on, and its release tells of the failure."""
 
 
 class Tracker(Protocol):
@@ -40,7 +46,7 @@ def load_sources(
         folder.writing(),
         open_workspace(folder, active_sources(folder), folder.settings(), "ingest") as workspace,
     ):
-        return list(_load(workspace, track, after).values())
+        return [s for s in _load(workspace, track, after).values() if s.source_id not in workspace.unreadable]
 
 
 def run_refresh(folder: ProjectFolder, request: RefreshRequest, track: Tracker = untracked) -> RefreshResult:
@@ -74,13 +80,28 @@ def _run_steps(computation: Computation, track: Tracker, loads: list[str]) -> No
                 computation.start(step, background)
                 started.add(step.name)
                 continue
-            track(step.name, partial(computation.run, step), needs[step.name] or loads)
+            with suppress(PieceFailed):
+                track(step.name, partial(_run_step, computation, step), needs[step.name] or loads)
             waiting.remove(step)
             done.add(step.name)
+
+
+def _run_step(computation: Computation, step: Step) -> StepReport:
+    report = computation.run(step)
+    if report.failures:
+        raise PieceFailed("\n".join(f"{country}: {problem}" for country, problem in report.failures.items()))
+    return report
+
+
+def _load_source(workspace: Workspace, source: Source) -> None:
+    workspace.load(source)
+    if error := workspace.unreadable.get(source.source_id):
+        raise PieceFailed(error.describe(3))
 
 
 def _load(workspace: Workspace, track: Tracker, after: Sequence[str] = ()) -> dict[str, Source]:
     new = {f"load {s.kind} {s.source_id}": s for s in track(LISTING, workspace.unloaded_sources, after)}
     for name, source in new.items():
-        track(name, partial(workspace.load, source), [LISTING])
+        with suppress(PieceFailed):
+            track(name, partial(_load_source, workspace, source), [LISTING])
     return new

@@ -13,6 +13,7 @@ from ...warehouse.releases import RECORD_NAME, Release, latest_release
 from ...warehouse.sources import Source
 from ..ingest.loaded_sources import open_workspace
 from ..refresh.computation import Computation
+from ..refresh.failures import refuse_failures
 from ..refresh.release_tables import fill_release
 from ..refresh.request import RefreshRequest
 from ..refresh.steps import all_steps
@@ -32,11 +33,13 @@ def computation_of(
             workspace.load(source)
         # An earlier release's results must not push the latest ones out of the cache.
         uses_cache = not from_nothing and release == latest_release(folder)
-        yield Computation(workspace, request, folder.results if uses_cache else folder.new_temporary_folder())
+        cache = folder.results if uses_cache else folder.new_temporary_folder()
+        computation = Computation(workspace, request, cache)
+        yield computation
+        refuse_failures(computation.failures, known_to=release)
 
 
 def differences_on_rebuilding(folder: ProjectFolder, release: Release) -> list[TableDifference]:
-
     with computation_of(folder, release, "verify", from_nothing=True) as computation:
         for step in all_steps():
             computation.run(step)

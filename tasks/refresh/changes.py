@@ -7,6 +7,9 @@ from ...schemas.tables.core import CHANGES
 from ...warehouse.diff import TOLERANCE
 from ...warehouse.releases import Release
 
+# Earlier releases, each with the countries whose last release it is.
+Baselines = Sequence[tuple[Release, list[str]]]
+
 # For each table: what names a figure, the column that holds it, and which rows are the headline ones.
 HEADLINES = {
     "target_population": ("target", "value", "is_preferred"),
@@ -21,7 +24,7 @@ HEADLINES = {
 }
 
 
-def baselines(earlier: Sequence[Release], countries: Sequence[str]) -> list[tuple[Release, list[str]]]:
+def baselines(earlier: Sequence[Release], countries: Sequence[str]) -> Baselines:
     """Each country's last release. One made with --country stands for no other country."""
     found, seen = [], set()
     for release in reversed(earlier):
@@ -34,7 +37,7 @@ def baselines(earlier: Sequence[Release], countries: Sequence[str]) -> list[tupl
     return found
 
 
-def changes_since(before: Sequence[tuple[Release, list[str]]]) -> str:
+def changes_since(before: Baselines) -> str:
     """A query for the `changes` table. An area that is gone has no name to publish, and is left to `diff`."""
     queries = [no_rows(CHANGES.columns)]
     for earlier, countries in before:

@@ -8,7 +8,6 @@ from functools import cached_property
 from pathlib import Path
 
 from ...schemas.declaration import Table
-from ...schemas.errors import HealthcovError
 from ...schemas.settings import MethodSettings
 from ...schemas.tables.core import AREA_NAMES, AREAS
 from ...warehouse.files import digest_of
@@ -16,6 +15,7 @@ from ..common.progress import working
 from ..common.step import Step
 from ..common.versions import versions
 from ..ingest.loaded_sources import Workspace
+from .failures import SOURCE_UNREADABLE, STEP_FAILED, Failure
 from .request import RefreshRequest, settings_as_given, settings_of_country
 from .result_cache import ResultCache
 from .step_jobs import Job, JobResult, Slice, rows_of, run_job
@@ -56,6 +56,7 @@ class Computation:
     run_jobs: JobRunner = run_here
     batches: int = 1
     reports: list[StepReport] = field(default_factory=list)
+    without_areas: set[str] = field(default_factory=set)
     _plans: dict[str, _Plan] = field(default_factory=dict)
     _slices: dict[str, list[Slice]] = field(default_factory=lambda: defaultdict(list))
     _digests: dict[tuple[str, str], list[str]] = field(default_factory=lambda: defaultdict(list))
@@ -68,12 +69,28 @@ class Computation:
         self.request.refuse_unknown_countries(held)
         return sorted(self.request.countries or held)
 
+    @property
+    def failures(self) -> list[Failure]:
+        """Those so far."""
+        unreadable = [
+            Failure(country, SOURCE_UNREADABLE, source.source_id, error.describe(3))
+            for source in self.workspace.sources
+            if (error := self.workspace.unreadable.get(source.source_id))
+            for country in sorted(set(source.countries) & set(self.countries))
+        ]
+        return unreadable + [
+            Failure(country, STEP_FAILED, report.step_name, problem)
+            for report in self.reports
+            for country, problem in sorted(report.failures.items())
+        ]
+
     def rows(self, table: Table) -> str:
         """A query for all that the steps so far have written to a table."""
         return rows_of(table, self._slices[table.name])
 
     def results_digest(self) -> str:
-        return digest_of(sorted((key, sorted(digests)) for key, digests in self._digests.items() if digests))
+        results = sorted((key, sorted(digests)) for key, digests in self._digests.items() if digests)
+        return digest_of([*results, *sorted(failure.identity for failure in self.failures)])
 
     def start(self, step: Step, background: Executor) -> None:
         """Let a slow step's jobs run on `background`, a single thread, until `run` asks for their results."""
@@ -91,8 +108,10 @@ class Computation:
                     failures |= result.failures
                     for output in result.outputs:
                         plan.cache.put(output, plan.fingerprints)
-        if failures and AREAS in step.writes:
-            raise HealthcovError(f"The areas could not be resolved: {failures}")
+        # A result from before a forced refresh must not answer for the step when it is tried again.
+        plan.cache.forget(failures)
+        if AREAS in step.writes:
+            self.without_areas |= set(failures)
         self._adopt(plan.cache, {c: found for c, found in plan.fingerprints.items() if c not in failures})
         if AREA_NAMES in step.writes:
             self._adopt_area_names()
@@ -173,6 +192,7 @@ class Computation:
                 ]
             )
             for country in self.countries
+            if country not in self.without_areas
             if not step.needs_any or any(self._stands_for(table.name, country) for table in step.needs_any)
         }
         return dict.fromkeys(fingerprints, digest_of(fingerprints)) if step.spans_countries else fingerprints

@@ -1,17 +1,13 @@
 """The gate, which holds a release back where a national figure moved further than the settings allow."""
 
-from collections.abc import Sequence
-
 import duckdb
 
 from ...schemas.settings import Settings
 from ...schemas.sql import literals
-from ...warehouse.releases import Release
+from .changes import Baselines
 
 
-def reasons_to_hold(
-    release: duckdb.DuckDBPyConnection, before: Sequence[tuple[Release, list[str]]], settings: Settings
-) -> list[str]:
+def reasons_to_hold(release: duckdb.DuckDBPyConnection, before: Baselines, settings: Settings) -> list[str]:
     gates = {country: settings.for_country(country).gate for _, countries in before for country in countries}
     gates = {c: g for c, g in gates.items() if (g.target_change_pct, g.coverage_change_pct) != (None, None)}
     present = {country for (country,) in release.execute("select distinct country from areas").fetchall()}

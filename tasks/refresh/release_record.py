@@ -13,7 +13,7 @@ from ...warehouse.releases import RECORD_NAME
 from ...warehouse.sources import now
 from ..common.versions import versions
 from .computation import Computation
-from .release_tables import failure_findings, sources_used
+from .release_tables import sources_used
 from .request import flattened, settings_as_given, state_digest
 from .steps import all_steps
 
@@ -34,7 +34,8 @@ def release_record(computation: Computation, name: str, row_counts: Mapping[str,
         "only_countries": sorted(request.countries),
         "state": state_digest(workspace.sources, workspace.settings, request),
         "results": computation.results_digest(),
-        "failures": [f"{row['country']}: {row['message']}" for row in failure_findings(computation)],
+        "failures": list(map(str, computation.failures)),
+        "failed": [failure.identity for failure in computation.failures],
         "sources": [
             asdict(s) | {"tables": sorted(tables_of[s.source_id])} for s in sources_used(computation)
         ],

@@ -1,6 +1,7 @@
 """Each step's last result for each country, kept between refreshes as Parquet files with an index."""
 
 import uuid
+from collections.abc import Collection
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -52,6 +53,14 @@ class ResultCache:
             self._results[country] = CachedResult(
                 fingerprints[country], batch, digests, {t: sizes[t] for t in digests}
             )
+        self._save()
+
+    def forget(self, countries: Collection[str]) -> None:
+        if self._results.keys() & countries:
+            self._results = {c: result for c, result in self._results.items() if c not in countries}
+            self._save()
+
+    def _save(self) -> None:
         write_json(self._folder / "index.json", {country: asdict(r) for country, r in self._results.items()})
         in_use = {result.batch for result in self._results.values()}
         for folder in self._folder.iterdir():

@@ -9,6 +9,7 @@ from ...warehouse.sources import active_sources
 from ..common.step import StepInputs
 from ..ingest.loaded_sources import open_workspace
 from .computation import Computation
+from .failures import refuse_failures
 from .request import RefreshRequest
 from .step_jobs import open_inputs, python_strings
 from .steps import steps_before
@@ -34,6 +35,7 @@ def step_inputs(
         computation = Computation(workspace, RefreshRequest(tuple(countries or ())), folder.results)
         for step in steps_before(tables):
             computation.run(step)
+        refuse_failures(computation.failures)
         found = tuple(computation.countries)
         job = computation.job("read", tables, found, uses_records, shared=len(found) != 1)
         with python_strings(), open_inputs(job, folder.new_temporary_folder()) as inputs:

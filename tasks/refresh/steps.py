@@ -44,6 +44,15 @@ def dependencies() -> dict[str, list[str]]:
     }
 
 
+def tables_after(step_name: str) -> list[Table]:
+    """The published tables that rest on a step."""
+    written: dict[Table, None] = {}
+    for step in all_steps():
+        if step.name == step_name or written.keys() & {AREA_NAMES, *step.reads}:
+            written |= dict.fromkeys(step.writes)
+    return [table for table in written if table.layer == "published"]
+
+
 def steps_before(tables: Iterable[Table]) -> list[Step]:
     """The steps that must run, in order, before these tables can be read."""
     wanted, needed = {*tables, AREA_NAMES}, []

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from textwrap import shorten
 
+from ...schemas.errors import HealthcovError
 from ...warehouse.connection import open_read_only
 from ...warehouse.releases import HELD, Release
 
@@ -21,16 +22,25 @@ class RefreshResult:
     def is_held(self) -> bool:
         return self.release.path.name == HELD
 
+    @property
+    def failures(self) -> list[str]:
+        """A line for each source left unread, step that crashed and part of the report left undrawn."""
+        return [*self.release.record["failures"], *self.release.record.get("undrawn", ())]
+
+    def raise_if_failed(self) -> None:
+        if self.failures:
+            raise RefreshFailed(self)
+
     def summary(self) -> list[str]:
         record, name = self.release.record, self.release.name
-        failures = _some("Failed: ", record["failures"])
+        failures = _some("Failed: ", self.failures)
         if self.is_held:
             return [
-                f"Release {name} is held back by the gate, and is not published:",
+                f"Release {name} is held back, and is not published:",
                 *_some("  ", record["held_for"]),
                 *failures,
                 f"Look at {self.release.path / 'report.html'} or `healthcov diff latest held`. "
-                "Publish it with `healthcov accept`, or mend the input and refresh.",
+                "Publish it with `healthcov accept`, or mend the cause and refresh.",
             ]
         if not self.is_new:
             return [f"Nothing new since release {name}, so no release was made.", *failures]
@@ -74,6 +84,22 @@ class RefreshResult:
                 "All of them: healthcov sql \"select * from checks where status in ('flag', 'missing')\""
             )
         return lines
+
+
+class RefreshFailed(HealthcovError):
+    """Something failed in a refresh that went on to its end, and came to `result`."""
+
+    def __init__(self, result: RefreshResult) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        count, name = len(self.result.failures), self.result.release.name
+        fate = "is held back" if self.result.is_held else "lacks what failed"
+        return (
+            f"The refresh had {count:,} failure{'s' * (count > 1)}, and release {name} {fate}. "
+            "The next refresh tries again."
+        )
 
 
 def _how_often(cases: int, period: str) -> str:

@@ -18,13 +18,14 @@ def release_of_state(
     """The latest or the held release, if it was made from just these sources, settings and versions."""
     state = state_digest(sources, settings, request)
     latest, held = latest_release(folder), held_release(folder)
-    if latest and latest.record["state"] == state:
-        return latest
     # The state leaves out the gate, on which only a held release depends.
     is_same = (
         held and held.record["state"] == state and held.record["settings"] == settings_as_given(settings)
     )
-    return held if is_same else None
+    # Both match after a forced refresh that failed. The held one is the later, unless a crash left it behind.
+    if held and is_same and not (folder.releases / held.name).exists():
+        return held
+    return latest if latest and latest.record["state"] == state else None
 
 
 def answer_without_computing(folder: ProjectFolder, request: RefreshRequest) -> RefreshResult | None:
@@ -40,6 +41,5 @@ def answer_without_computing(folder: ProjectFolder, request: RefreshRequest) -> 
     if standing and standing.path != folder.held:
         discard_held(folder)
     # What failed is tried again, since the cause may have been the machine's.
-    if standing and has_warehouse and not request.force and not standing.record["failures"]:
-        return RefreshResult(standing, is_new=False)
-    return None
+    answer = standing and RefreshResult(standing, is_new=False)
+    return answer if answer and has_warehouse and not request.force and not answer.failures else None

@@ -1,7 +1,7 @@
 """One country's part of a release, as the sections of its page see it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ...schemas.settings.report import ReportSettings
@@ -19,6 +19,7 @@ class Edition:
     name: str
     year: int
     previous_release: str | None
+    undrawn: list[str] = field(default_factory=list, compare=False)
 
 
 @dataclass(frozen=True)

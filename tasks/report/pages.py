@@ -1,7 +1,6 @@
 """Putting sections together as HTML."""
 
 import html
-import logging
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, lru_cache
@@ -15,39 +14,36 @@ from ..common.failures import describe_error, stops_the_run
 from .blocks import Block, Notice, Section
 from .country import Country, Edition
 from .sections import COUNTRY_SECTIONS, INDEX_SECTIONS, SHARED_SECTIONS
-from .wording import Words
-
-log = logging.getLogger("healthcov")
 
 Subject = TypeVar("Subject")
 
 
 def shared_sections(edition: Edition) -> list[Section]:
     """Those that are the same on every page."""
-    return _sections(SHARED_SECTIONS, edition, edition.words)
+    return _sections(SHARED_SECTIONS, edition, edition)
 
 
 def country_page(country: Country, shared: Sequence[Section], index_link: str = "") -> str:
-    sections = [*_sections(COUNTRY_SECTIONS, country, country.words), *shared]
+    sections = [*_sections(COUNTRY_SECTIONS, country, country.edition), *shared]
     return _render(country.edition, country.name, sections, index_link)
 
 
 def index_page(edition: Edition, countries: Sequence[Country], shared: Sequence[Section]) -> str:
-    sections = [*_sections(INDEX_SECTIONS, countries, edition.words), *shared]
+    sections = [*_sections(INDEX_SECTIONS, countries, edition), *shared]
     return _render(edition, edition.words.counted("index.title", len(countries)), sections)
 
 
 def _sections(
-    builders: Mapping[str, Callable[[Subject], Sequence[Block]]], subject: Subject, words: Words
+    builders: Mapping[str, Callable[[Subject], Sequence[Block]]], subject: Subject, edition: Edition
 ) -> list[Section]:
-    sections = []
+    words, sections = edition.words, []
     for name, build in builders.items():
         try:
             blocks = build(subject) or [Notice(words(f"needs.{name}"))]
         except Exception as error:  # A chart that cannot be drawn must not hold back the release's tables.
             if stops_the_run(error):
                 raise
-            log.warning("The report's section %s could not be drawn: %s", name, describe_error(error))
+            edition.undrawn.append(f"The report's section {name} could not be drawn: {describe_error(error)}")
             blocks = [Notice(words("page.not_drawn", error=describe_error(error)))]
         sections.append(Section(name, blocks))
     return sections

@@ -23,8 +23,11 @@ COUNTRIES_FOR_TWO_PROCESSES = 50
 
 def write_report(
     release_folder: Path, release_name: str, settings: Settings, previous_release: str | None = None
-) -> None:
-    """With several countries, report.html is an index of their pages, which are in report/."""
+) -> list[str]:
+    """With several countries, report.html is an index of their pages, which are in report/.
+
+    Returns a line for each section that crashed, and in whose place the page has a notice.
+    """
     arguments = (release_folder, release_name, settings, previous_release)
     with _opened(*arguments) as (edition, countries):
         if len(countries) >= COUNTRIES_FOR_TWO_PROCESSES:
@@ -35,11 +38,12 @@ def write_report(
                 other.stdin.close()
                 _write_pages(edition, countries, release_folder)
             if other.returncode == 0:
-                return
+                return sorted(set(edition.undrawn))
         else:
             _write_pages(edition, countries, release_folder)
         # If the other process failed, this brings its error here.
         write_workbook(edition, countries, release_folder / WORKBOOK_NAME)
+        return sorted(set(edition.undrawn))
 
 
 @contextmanager

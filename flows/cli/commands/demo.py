@@ -11,6 +11,7 @@ from ....warehouse.folder import ProjectFolder
 from ..options import ProjectOption, leading_project
 from ..output import say
 from .ingest import report_files
+from .refresh import report_refresh
 
 DEFAULT_FOLDER = Path("healthcov-demo")
 MARK_NAME = "demo"
@@ -50,7 +51,7 @@ def demo(
     )
     if ingested.refused or refreshed is None:
         raise typer.Exit(1)
-    print("\n".join(refreshed.summary()))
+    report_refresh(refreshed)
     say("\nAll of these data are synthetic. Open the report in a browser, or try:")
     for command in THINGS_TO_TRY:
         say(f'  healthcov -p "{root}" {command}')

@@ -8,6 +8,7 @@ import typer
 from ....warehouse.sources import Reading
 from ..options import ProjectOption, parse_pairs, project_path
 from ..output import say, show_rows
+from .refresh import report_refresh
 
 if TYPE_CHECKING:
     from ....tasks.ingest.intake import IngestResult
@@ -42,7 +43,7 @@ def ingest(
         [(path, reading) for path in files], refresh, dry_run, lambda result: report_files(result, dry_run)
     )
     if refreshed:
-        print("\n".join(refreshed.summary()))
+        report_refresh(refreshed)
     elif ingested.accepted and not dry_run:
         say("Run `healthcov refresh` to publish.")
     if ingested.refused:

@@ -6,6 +6,7 @@ import typer
 
 from ..options import ProjectOption, leading_project, project_path
 from ..output import say
+from .refresh import report_refresh
 
 if TYPE_CHECKING:
     from ....tasks.dhis2.fetch import Fetched
@@ -49,7 +50,7 @@ def dhis2(
     overrides = {name: value for name, value in given.items() if value}
     pulled = pull_dhis2(Project(project_path(project)), refresh, overrides, _report)
     if pulled.refreshed:
-        print("\n".join(pulled.refreshed.summary()))
+        report_refresh(pulled.refreshed)
     elif pulled.ingested.accepted:
         say("Run `healthcov refresh` to publish.")
     if pulled.ingested.refused:

@@ -1,10 +1,13 @@
 """`healthcov refresh`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..options import ProjectOption, project_path
+
+if TYPE_CHECKING:
+    from ....tasks.refresh.summary import RefreshResult
 
 
 def refresh(
@@ -24,4 +27,10 @@ def refresh(
     """Check, estimate and publish a release."""
     from ...project import Project
 
-    print("\n".join(Project(project_path(project)).refresh(countries or (), force, dask).summary()))
+    report_refresh(Project(project_path(project)).refresh(countries or (), force, dask))
+
+
+def report_refresh(result: "RefreshResult") -> None:
+    """Prints the summary, and then ends the command with an error if anything failed."""
+    print("\n".join(result.summary()), flush=True)
+    result.raise_if_failed()

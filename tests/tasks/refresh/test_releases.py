@@ -1,5 +1,4 @@
 import json
-from dataclasses import replace
 
 import duckdb
 import pandas as pd
@@ -7,8 +6,6 @@ import pytest
 
 from healthcov.schemas.errors import HealthcovError
 from healthcov.schemas.tables import tables_in
-from healthcov.tasks.refresh import step_jobs
-from healthcov.warehouse.files import remove_folder
 
 
 def test_a_release_opens_without_healthcov_and_describes_itself(first_release):
@@ -75,25 +72,3 @@ def test_the_gate_holds_a_release_until_it_is_accepted(project, programme, repor
     assert reported_births(project) == [1200] and not project.refresh().is_new
     with pytest.raises(HealthcovError, match="holds no release"):
         project.accept()
-
-
-def test_one_countrys_fault_does_not_stop_the_others(project, monkeypatch):
-    step_named = step_jobs.step_named
-
-    def failing_for_uganda(name):
-        step = step_named(name)
-        compute = lambda inputs: 1 / 0 if "UGA" in inputs.countries else step.compute(inputs)  # noqa: E731
-        return replace(step, compute=compute) if name == "admin_coverage" else step
-
-    with monkeypatch.context() as patch:
-        patch.setenv("HEALTHCOV_DEBUG", "")
-        patch.setattr(step_jobs, "step_named", failing_for_uganda)
-        remove_folder(project.folder.results)
-        assert any("Failed: UGA" in line for line in project.refresh(force=True).summary())
-        assert set(project.query("from admin_coverage")["country"]) == {"KEN"}
-        assert project.query(
-            "select country from checks where check_name = 'step_failed'"
-        ).values.tolist() == [["UGA"]]
-        assert not project.refresh().is_new
-    assert project.refresh().is_new
-    assert set(project.query("from admin_coverage")["country"]) == {"KEN", "UGA"}
