@@ -106,6 +106,7 @@ COMBINED_WITHOUT = Table(
             "log_sd", "number", "Standard deviation of the logarithm of both: 0.1 is about 10%.", minimum=0
         ),
         Column("evidence", "text", "What was pooled, with its weight."),
+        in_french("evidence"),
         CI_LOW.but(description="Lower limit of the 95% interval of `births`, which need not be symmetric."),
         CI_HIGH,
     ),

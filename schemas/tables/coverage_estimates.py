@@ -1,7 +1,7 @@
 """One estimate of coverage from all the evidence."""
 
 from ..columns import AREA_ID, CI_HIGH, CI_LOW, COUNTRY, ESTIMATE, INDICATOR, YEAR
-from ..declaration import Column, Table
+from ..declaration import Column, Table, in_french
 
 
 def _share(name: str, description: str) -> Column:
@@ -36,6 +36,7 @@ COVERAGE_ESTIMATES = Table(
         _share("goal", "The coverage aimed at, from the settings."),
         _share("chance_below_goal", "The probability that coverage is under `goal`."),
         Column("evidence", "text", "What the estimate rests on, with the weights.", required=True),
+        in_french("evidence"),
         Column(
             "status",
             "text",

@@ -11,19 +11,13 @@ from ...schemas.tables.core import CHECKS
 from ...schemas.tables.coverage_estimates import COVERAGE_ESTIMATES
 from ...schemas.tables.evidence import REFERENCE_COVERAGE, REFERENCE_ESTIMATES
 from ..common.explanation import Evidence, Explanation
-from ..common.frames import listed
 from ..common.indicators import SURVEYED_AS
 from ..common.step import Results, Step, StepInputs
+from ..common.wording.sentences import sentence
 
 Row = Mapping[str, Any]
 
 CHECK = "reference_agreement"
-_NAMES = {"wuenic": "WUENIC", "official": "The official estimate"}
-_ADVICE = {
-    "wuenic": "WUENIC may rest on a survey that this project lacks, or have set aside counts that are incomplete: "
-    "see its country report, and ingest any missing survey as `survey_results`.",
-    "official": "See whether it allows for the latest survey, and whether the counts behind ours are complete.",
-}
 
 _NEWEST = """
     select
@@ -84,13 +78,17 @@ def _summary(rows: list[dict[Any, Any]], settings: ReferenceSettings) -> dict[st
     }
     if not apart:
         return row | {"status": "pass"}
-    message = (
-        f"{_NAMES[worst['source']]} puts {worst['indicator']} at {worst['reference']:.0%} in {worst['year']}, and "
-        f"coverage_estimates at {worst['estimate']:.0%} ({100 * worst['ci_low']:.0f} to "
-        f"{100 * worst['ci_high']:.0f}). Of {len(rows)} figures compared, {len(apart)} "
-        f"{'lies' if len(apart) == 1 else 'lie'} over {settings.margin_points:g} points outside our interval "
-        f"({listed(set(apart), most=8)}). {_ADVICE[worst['source']]}"
+    extent = sentence(
+        "reference_agreement.extent",
+        compared=len(rows),
+        apart=len(apart),
+        margin=settings.margin_points,
+        indicators=sorted(set(apart)),
     )
+    figures = {
+        name: worst[name] for name in ("indicator", "year", "reference", "estimate", "ci_low", "ci_high")
+    }
+    message = sentence(f"reference_agreement.{worst['source']}", extent=extent, **figures)
     side = "above" if worst["reference"] > worst["estimate"] else "below"
     return row | {"status": "flag", "cause": f"{worst['source']}_{side}", "message": message}
 

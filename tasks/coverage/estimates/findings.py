@@ -5,16 +5,13 @@ import pandas as pd
 
 from ....schemas.settings.coverage import CoverageSettings
 from ....schemas.settings.survey_evidence import CURRENT_STATES
+from ...common.wording.sentences import sentences
 from .evidence import Tables, density, is_standard, smoothed
 from .indicators import leader_of
 from .posterior import reach
 
 _SERIES = ["country", "area_id", "indicator"]
 _MOST_YEARS_APART = 2
-_ADVICE = {
-    "counts_above_survey": "Look for a denominator that is too small, clients from elsewhere or double counting",
-    "counts_below_survey": "Look for missing reports, private providers or a denominator that is too large",
-}
 
 
 def findings(tables: Tables, settings: CoverageSettings) -> pd.DataFrame:
@@ -52,16 +49,14 @@ def _conflicts(tables: Tables, settings: CoverageSettings) -> pd.DataFrame:
     is_flagged = np.abs(sds) > rows["threshold"]
     flags = rows[is_flagged].assign(
         status="flag",
-        cause=np.where(sds[is_flagged] > 0, *_ADVICE),
+        survey_id=pairs["survey_id"][is_flagged],
+        cause=np.where(sds[is_flagged] > 0, "counts_above_survey", "counts_below_survey"),
         coverage_impact_pct=np.fmin(100 * np.abs(ratio - surveyed)[is_flagged], 100),
     )
-    flags["message"] = [
-        f"Routine counts put {row.subject} at {row.value:.0f}% in {row.year}, and the survey {survey} at "
-        f"{row.reference:.0f}%: further apart than their errors allow. coverage_estimates takes its level "
-        f"mostly from the survey. {_ADVICE[str(row.cause)]}."
-        for row, survey in zip(flags.itertuples(), pairs["survey_id"][is_flagged], strict=True)
-    ]
-    return pd.concat([flags, rows[~is_flagged].assign(status="pass")])
+    flags["message"] = sentences(flags, "count_survey_conflict.counts_above_survey").where(
+        flags["statistic"] > 0, sentences(flags, "count_survey_conflict.counts_below_survey")
+    )
+    return pd.concat([flags.drop(columns="survey_id"), rows[~is_flagged].assign(status="pass")])
 
 
 def _not_modelled(tables: Tables, settings: CoverageSettings) -> pd.DataFrame:
@@ -74,9 +69,5 @@ def _not_modelled(tables: Tables, settings: CoverageSettings) -> pd.DataFrame:
         check_name="coverage_estimates",
         period="all",
         status="undefined",
-        message=[
-            f"{code} has no row in coverage_estimates, since the model does not know which service it goes "
-            "with. If everyone in its target group needs it, name one with `follows` under [coverage]."
-            for code in rows["indicator"]
-        ],
+        message=sentences(rows, "coverage_estimates.not_modelled"),
     )

@@ -7,6 +7,7 @@ from ....schemas.tables.coverage import ROUTINE_RATIOS, TARGET_POPULATION
 from ....schemas.tables.coverage_estimates import COVERAGE_ESTIMATES
 from ....schemas.tables.evidence import SURVEY_EVIDENCE
 from ...common.step import Results, Step, StepInputs
+from ...common.wording.sentences import SENTENCE_MACRO
 from ...hmis.queries import fetch, keep, query
 from ..targets.groups import target_groups
 from .evidence import Tables, each_country
@@ -42,6 +43,7 @@ def estimate_from_all_evidence(inputs: StepInputs) -> Results:
     checks = findings(tables, settings)
     if not fits:
         return {CHECKS: checks}
+    inputs.sql.execute(SENTENCE_MACRO)
     keep(inputs.sql, "fitted", as_table(fits))
     return {COVERAGE_ESTIMATES: inputs.sql.sql(query(__file__, "wording")), CHECKS: checks}
 

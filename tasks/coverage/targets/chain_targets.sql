@@ -45,10 +45,10 @@ select
     country, area_id, year, target, method,
     value * per_birth, ci_low * per_birth, ci_high * per_birth, is_preferred, is_guides_choice,
     concat(
-        'From births, with ',
-        if(follows_imr, format('nmr {:.4f}: the chain''s share of this method''s IMR of {:.1f} per 1,000',
-            own_nmr, 1000 * own_imr), rates),
-        '.', if(method in ('anc1', 'dtp1', 'combined'), ' Births: ' || reason, '')
+        if(follows_imr,
+            sentence('target_reason.from_births_by_imr', struct_pack(nmr := own_nmr, imr := 1000 * own_imr)),
+            sentence('target_reason.from_births', struct_pack(rates))),
+        if(method in ('anc1', 'dtp1', 'combined'), sentence('target_reason.births', struct_pack(reason)), '')
     )
 from (select *, if(follows_imr, 1 - own_nmr, factor) as per_birth from chained)
 union all
@@ -56,9 +56,8 @@ select
     country, area_id, year, 'surviving_second_year', method,
     coalesce(cohort, value), ci_low * size, ci_high * size, is_preferred, is_guides_choice,
     case
-        when is_known then format('The surviving infants of {}.', year - 1)
-        when abs(size - 1) > 1e-9
-            then format('This year''s surviving infants x {:.4f}, as in the area above: last year''s are not known.', size)
-        else 'This year''s surviving infants stand in: last year''s are not known.'
+        when is_known then sentence('target_reason.last_years_infants', struct_pack(year := year - 1))
+        when abs(size - 1) > 1e-9 then sentence('target_reason.infants_as_above', struct_pack(size))
+        else sentence('target_reason.infants_stand_in')
     end
 from (select *, coalesce(cohort / nullif(value, 0), 1) as size from cohorts)

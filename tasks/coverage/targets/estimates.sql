@@ -9,7 +9,7 @@ qualify chain_factors.year = max(chain_factors.year) over (partition by years.co
 create or replace temp table estimates as
 with guide as (
     select
-        country, area_id, year, target, method, value, ci_low, ci_high, reason,
+        country, area_id, year, target, method, value, ci_low, ci_high, reason, is_overridden,
         -- The guide has no method for a census over 15 years old, where the checklist falls back on ours.
         method <> 'prorated_best_ages' and coalesce(
             method = max(guides_method) filter (is_preferred) over (partition by country, area_id, year, target),
@@ -18,14 +18,10 @@ with guide as (
     from guide_targets
 ),
 defaults as (
-    select country, year, string_agg(meaning || ' (' || parameter || ')', ', ' order by parameter) as names
+    select country, year, string_agg(sentence('target_reason.default', struct_pack(parameter)), '' order by parameter) as names
     from hmis_parameters
-    join (values
-        ('anc1_survey', 'ANC1 coverage'), ('penta1_survey', 'DTP1 coverage'), ('bcg_survey', 'BCG coverage'),
-        ('nmr', 'neonatal deaths'), ('pnmr', 'later infant deaths'), ('sbr', 'stillbirths'), ('twin', 'twins'),
-        ('preg_loss', 'lost pregnancies')
-    ) as meanings (parameter, meaning) using (parameter)
     where origin = 'default'
+        and parameter in ('anc1_survey', 'penta1_survey', 'bcg_survey', 'nmr', 'pnmr', 'sbr', 'twin', 'preg_loss')
     group by all
 ),
 combined as (
@@ -34,19 +30,18 @@ combined as (
         unnest(['births', 'surviving_infants']) as target,
         unnest([combined_births, combined_infants]) as value,
         concat(
-            if(is_guessed, 'A guess, as nothing tells this area''s size: ', 'Pooled from '), evidence,
-            case
-                when is_scaled then ', as a share of the area above.'
-                when scale is not null then '. Not scaled to the area above, which these areas do not make up.'
-                else '.'
-            end,
-            if(is_raised, ' Raised to what the median area''s services imply, by its share of the census.', ''),
+            sentence(if(is_guessed,
+                if(is_scaled, 'target_reason.guessed_share', 'target_reason.guessed'),
+                if(is_scaled, 'target_reason.pooled_share', 'target_reason.pooled')), struct_pack(evidence)),
+            if(is_scaled is not true and scale is not null, sentence('target_reason.not_scaled'), ''),
+            if(is_raised, sentence('target_reason.raised'), ''),
             if(unseen > 0 and not is_guessed and not has_own_coverage,
-                format(' Services were raised for areas below that have no counts, taken to be {:.1f}% of it.', 100 * unseen), ''),
-            if(doubt in ('short', 'unchecked'),
-                ' The inputs cannot tell few served from few children: the interval holds both.', ''),
-            if(is_listed is false, ' Rates: see hmis_parameters for any default.',
-                ' Uses the default for ' || names || '.')
+                sentence('target_reason.unseen', struct_pack(unseen)), ''),
+            if(doubt in ('short', 'unchecked'), sentence('target_reason.two_readings'), ''),
+            case
+                when is_listed is false then sentence('target_reason.unlisted_rates')
+                when names is not null then sentence('target_reason.defaults', struct_pack(names))
+            end
         ) as reason
     from choices
     left join hmis_areas using (country, area_id)
@@ -71,8 +66,10 @@ union all by name
 select
     country, area_id, year, factors.target, method,
     value * factor as value, ci_low * factor as ci_low, ci_high * factor as ci_high,
-    concat('From births, with ', rates, '.', if(method in ('hmis', 'anc1', 'dtp1'), ' Births: ' || reason, ''))
-        as reason
+    concat(
+        sentence('target_reason.from_births', struct_pack(rates)),
+        if(method in ('hmis', 'anc1', 'dtp1'), sentence('target_reason.births', struct_pack(reason)), '')
+    ) as reason
 from (from given where target = 'births')
 anti join (from given where target = 'surviving_infants') using (country, area_id, year, method)
 join factors using (country, year)

@@ -30,19 +30,19 @@ fitted as (
         -- Where two sources disagree on the level, either may be right.
         if(is_bent, value * factor / bend, null) as unbent,
         concat(
-            if(method = preferred_method, reason, format('From {}.', method)),
+            if(method = preferred_method, reason, sentence('target_reason.moved_from', struct_pack(marked.method))),
             case
-                when is_bent then format(' Multiplied by {:.4f}, to meet {} in {} without a step (17.2).',
-                    ratio, meets_method, meets_year::int)
-                when abs(ratio - 1) > 1e-9
-                    then format(' Scaled by {:.4f} to the preferred figure of the area above.', ratio)
+                when is_bent
+                    then sentence('target_reason.bent', struct_pack(ratio := ratio, method := meets_method, year := meets_year))
+                when abs(ratio - 1) > 1e-9 then sentence('target_reason.scaled', struct_pack(ratio))
             end,
-            if(method = preferred_method, '', ' As it was: ' || reason),
+            if(method = preferred_method, '', sentence('target_reason.as_it_was', struct_pack(reason))),
             case
-                when by_guide or method <> preferred_method then ''
-                when is_asked_for then if(contains(reason, 'Preferred by the settings'), '', ' Preferred by the settings.')
-                when guides_method is null then ' Preferred, as the inputs allow none of the guide''s methods.'
-                else ' Preferred, as the guide offers only ' || guides_method || '.'
+                -- A row that the settings chose from the guide's methods says so already.
+                when by_guide or method <> preferred_method or (is_asked_for and is_overridden) then ''
+                when is_asked_for then sentence('target_reason.asked_for')
+                when guides_method is null then sentence('target_reason.none_of_the_guides')
+                else sentence('target_reason.better_than_the_guides', struct_pack(method := guides_method))
             end
         ) as words
     from marked
@@ -60,6 +60,6 @@ from fitted
 union all
 select
     country, area_id, year, target, method, value, ci_low, ci_high, false, by_guide,
-    concat(reason, if(by_guide, ' The guide''s choice, but ' || preferred_method || ' is preferred.', ''))
+    concat(reason, if(by_guide, sentence('target_reason.guides_choice', struct_pack(method := preferred_method)), ''))
 from marked
 where method is distinct from preferred_method;

@@ -4,13 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.settings.population import PopulationSettings
-from ...common.frames import positive, worded
-
-_MESSAGE = (
-    "The preferred {subject} go from {reference:,.0f} in {year_before} ({name_before}) to {value:,.0f} in {year} "
-    "({name}), {statistic:+.1f}% beyond their growth in the years around. Coverage cannot be compared across this "
-    "step. Check both figures, or give one source that covers both years."
-)
+from ...common.frames import positive
+from ...common.wording.sentences import sentences
 
 
 def preferred_jumps(settled: pd.DataFrame, settings: PopulationSettings) -> pd.DataFrame:
@@ -31,10 +26,7 @@ def preferred_jumps(settled: pd.DataFrame, settings: PopulationSettings) -> pd.D
         period=found["year"].astype("str"),
         threshold=float(settings.jump_pct),
         status="flag",
-        message=worded(
-            found.assign(year_before=found["year"] - 1, subject=found["subject"].str.replace("_", " ")),
-            _MESSAGE,
-        ),
+        message=sentences(found.assign(year_before=found["year"] - 1), "preferred_jump.step"),
         coverage_impact_pct=found["statistic"].abs().clip(upper=100),
     )
 
@@ -59,6 +51,11 @@ def _steps(rows: pd.DataFrame, target: str, settings: PopulationSettings) -> pd.
         (rows["infants_method"] == "wpp") & (rows["infants_method"].shift() == "wpp") & (target == "infants")
     )
     found = rows[["country", "area_id", "year"]].assign(
-        value=value, reference=before, statistic=100 * np.expm1(step), name=name, name_before=name.shift()
+        value=value,
+        reference=before,
+        expected=before * np.exp(usual),
+        statistic=100 * np.expm1(step),
+        name=name,
+        name_before=name.shift(),
     )
     return found[(found["statistic"].abs() > settings.jump_pct) & is_own & is_beyond_chance & ~is_wpps]

@@ -9,7 +9,7 @@ with unsized as (
 findings as (
     select
         country, area_id, is_guessed, min(year) as first_year, max(year) as last_year, arg_max(births, year) as value,
-        arg_max(ci_low, year) as low, arg_max(ci_high, year) as high
+        arg_max(ci_low, year) as low, arg_max(ci_high, year) as high, list(year order by year) as years
     from unsized
     group by all
 )
@@ -19,12 +19,9 @@ select
     if(is_guessed, 'flag', 'missing') as status,
     if(is_guessed, 100, null) as coverage_impact_pct,
     concat(
-        'No sound count above 0 and no population figure tells this area''s size in ', period, '. ',
-        if(is_guessed,
-            format('Its target is a guess, that of a typical area beside it: {} births ({} to {}) in {}. ',
-                persons(value), persons(low), persons(high), last_year),
-            'It has no target, so sums of the areas leave its children out, or count them in other areas. '),
-        'Ingest a `census` or `births` for all the areas under its parent. If it did not exist then, give its '
-            || '`valid_from` or `valid_to` in an areas file.'
+        sentence('area_size_unknown.unknown', struct_pack(years)),
+        if(is_guessed, sentence('area_size_unknown.guessed', struct_pack(value, low, high, last_year)),
+            sentence('area_size_unknown.no_target')),
+        sentence('area_size_unknown.advice')
     ) as message
 from findings

@@ -18,13 +18,11 @@ findings as (
     select
         country, area_id, year, 'routine_sum' as check_name, total as value, preferred.value as reference,
         100 * (total / nullif(preferred.value, 0) - 1) as statistic, 0.01 as threshold,
-        format('The preferred births of the areas below add up to {}, against {} here. {}', persons(total),
-            persons(preferred.value), case
-                when not is_complete then 'Some of them have no figure: add their counts or population.'
-                when is_combined then 'They seem to be part of it only, or another way of dividing it. Give an areas '
-                    || 'file, or survey coverage if few get the services.'
-                else 'The methods of the two levels differ: see [population] national_method and area_method.'
-            end) as message
+        sentence('routine_sum.differs', struct_pack(total := total, births := preferred.value)) || case
+            when not is_complete then sentence('routine_sum.incomplete')
+            when is_combined then sentence('routine_sum.part_only')
+            else sentence('routine_sum.other_methods')
+        end as message
     from families
     join preferred using (country, area_id, year)
     where total is not null
@@ -32,9 +30,7 @@ findings as (
     select
         country, area_id, year, 'combined_scaling' as check_name, total / scale as value, total as reference,
         100 * (scale - 1) as statistic, getvariable('scaling_flag_pct') as threshold,
-        format('The evidence on the areas below adds up to {} births, and was scaled by {:+.0f}% to the {} preferred '
-            || 'here. Check that figure, the survey coverage, and whether areas are missing.',
-            persons(total / scale), statistic, persons(total)) as message
+        sentence('combined_scaling.scaled', struct_pack(implied := total / scale, total := total)) as message
     from families
     semi join hmis_births using (country, area_id, year)
     where is_combined and scale is not null
@@ -49,8 +45,8 @@ union all by name
 select
     country, country as area_id, max(year) as year, 'routine_method' as check_name, asked_method as subject,
     'all' as period, count(*) as value, 'missing' as status,
-    format('The settings prefer {}, which the inputs do not allow for {} area-years from {} to {}. The next best '
-        || 'method is preferred there.', asked_method, count(*), min(year), max(year)) as message
+    sentence('routine_method.not_allowed',
+        struct_pack(method := asked_method, cases := count(*), years := list_sort(list(distinct year)))) as message
 from (
     select *, if(area_id = country, getvariable('national_method'), getvariable('area_method')) as asked_method
     from preferred

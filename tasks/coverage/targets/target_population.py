@@ -53,7 +53,8 @@ def target_population(sql: Connection, factors: pd.DataFrame, settings: MethodSe
     without = sql.sql(
         f"""
         select country, area_id, year, left_out as indicator, combined_births as births,
-            combined_infants as surviving_infants, combined_sd as log_sd, evidence,
+            combined_infants as surviving_infants, combined_sd as log_sd,
+            sentence('pooled.evidence', struct_pack(parts := evidence)) as evidence,
             combined_births * low as ci_low, combined_births * high as ci_high
         from settled
         where left_out <> '{ALL_EVIDENCE}' and combined_births is not null"""
@@ -63,16 +64,18 @@ def target_population(sql: Connection, factors: pd.DataFrame, settings: MethodSe
 
 
 def _keep_settled(sql: Connection, settled: pd.DataFrame) -> None:
-    """Leaves the table `settled`, with the `evidence` in words."""
+    """Leaves the table `settled`, whose `evidence` is the parts of a sentence."""
     weights = {kind: settled[f"weight_{kind}"] for kind in GROUP_OF if f"weight_{kind}" in settled}
     keep(sql, "weighed", settled[list(_SETTLED)].assign(**weights))
-    words = ", ".join(
-        f"if({kind} > 0, '{kind} ' || round(100 * {kind})::int || '%', null)" for kind in weights
-    )
-    carried = "if(routine_year < year, 'with the routine data of ' || routine_year::int, null)"
+    parts = [
+        f"if({kind} > 0, sentence('pooled.kind', "
+        f"struct_pack(kind := '{kind}', weight_pct := round(100 * {kind})::int)), '')"
+        for kind in weights
+    ]
+    parts.append("if(routine_year < year, sentence('pooled.carried', struct_pack(year := routine_year)), '')")
     columns = ", ".join(f"{name}::{SQL_TYPES[kind]} as {name}" for name, kind in _SETTLED.items())
     sql.execute(
         f"create or replace temp table settled as "
-        f"select {columns}, if(is_guessed, 'the median of the areas beside it', concat_ws(', ', {words}, {carried})) "
-        "as evidence from weighed"
+        f"select {columns}, if(is_guessed, sentence('pooled.typical'), concat({', '.join(parts)})) as evidence "
+        "from weighed"
     )

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from healthcov.schemas.settings.references import ReferenceSettings
+from healthcov.tasks.common.wording.sentences import in_words
 from healthcov.tasks.coverage.reference import agreement
 
 JRF = """iso3,year,antigen,target_number,doses,admin_coverage,official_coverage,wuenic
@@ -42,7 +43,8 @@ def test_one_finding_for_each_source_on_its_latest_years():
     assert (wuenic["status"], wuenic["statistic"]) == ("pass", 5)
     assert (official["status"], official["cause"], official["year"]) == ("flag", "official_above", 2022)
     assert official["statistic"] == pytest.approx(19)
-    assert "Of 6 figures compared, 6 lie" in official["message"]
+    assert "pol3 at 99% in 2022, and coverage_estimates at 70% (60% to 80%)" in in_words(official["message"])
+    assert "Of 6 figures compared, 6 lie" in in_words(official["message"])
     assert agreement(references, ours.iloc[:0], ReferenceSettings()).empty
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 from healthcov.schemas.settings.coverage import CoverageSettings
+from healthcov.tasks.common.wording.sentences import in_words
 from healthcov.tasks.coverage.estimates.findings import findings
 
 
@@ -11,7 +12,8 @@ def test_counts_are_flagged_only_beyond_their_errors_and_the_surveys(make):
     rows = findings(make.tables(surveys, counts, list(cases)), CoverageSettings()).set_index("area_id")
     assert rows.status.to_dict() == {"A": "flag", "B": "flag", "C": "pass", "D": "pass"}
     assert list(rows.cause[["A", "B"]]) == ["counts_above_survey", "counts_below_survey"]
-    assert "dtp3 at 95% in 2021, and the survey XEX-2022 at 40%" in rows.message["A"]
+    assert "dtp3 at 95% in 2021, and the survey XEX-2022 at 40%" in in_words(rows.message["A"])
+    assert "missing reports" in in_words(rows.message["B"])
 
 
 def test_only_the_last_survey_near_a_count_is_compared(make):

@@ -27,6 +27,9 @@ def test_surveys_alone_give_estimates_that_say_what_they_rest_on(surveyed):
     assert north.evidence == (
         f"surveys {north.weight_surveys:.0%} (KEN-2022), the area above {north.weight_prior:.0%}"
     )
+    assert north.evidence_fr.replace("\u00a0", "") == (
+        f"enquêtes {north.weight_surveys:.0%} (KEN-2022), niveau supérieur {north.weight_prior:.0%}"
+    )
     assert "(most from KEN-2022)" in rows.evidence["Kenya", 2020]
 
 

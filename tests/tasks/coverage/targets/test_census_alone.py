@@ -12,7 +12,7 @@ AGES = {"0": 0.97, "1-4": 3.6, "5+": 25}
 # By country: the census's year and persons for each birth, and what the finding on Alpha asks for.
 CENSUSES = {
     "MWI": (2022, AGES, None),
-    "KEN": (2022, {"all": 30}, "The child ages of the census of 2022"),
+    "KEN": (2022, {"all": 30}, "the child ages of the census of 2022"),
     "GHA": (2005, AGES, "later than that of 2005"),
 }
 
@@ -51,7 +51,7 @@ def test_the_underserved_district_keeps_its_children_and_the_finding_names_what_
         f"from checks where country = '{code}' and check_name = 'few_served_or_few_children'"
     )
     messages = found.set_index("area_level")["message"].to_dict()
-    assert "National `births` or WPP" in messages.pop(0)
+    assert "national `births` or WPP" in messages.pop(0)
     lacking = CENSUSES[code][2]
     assert lacking in messages[1] if lacking else not messages
 

@@ -91,6 +91,11 @@ def test_one_setting_prefers_the_guides_choice_and_its_steps_are_flagged(run):
     found = jumps(tables).sort_values("year")
     assert found[["area_id", "year"]].to_numpy().tolist() == [["XEX", 2013], ["XEX", 2018]]
     assert found["statistic"].tolist() == pytest.approx([10, -100 / 11])
+    for row in found.itertuples():
+        expected = row.value / (1 + row.statistic / 100)
+        gap = "10.0% above" if row.year == 2013 else "9.1% below"
+        assert f"to {row.value:,.0f} in {row.year}" in row.message
+        assert f"{gap} the {expected:,.0f} that their usual growth" in row.message
 
 
 def test_the_best_ages_take_the_place_of_the_guides_proration(run):

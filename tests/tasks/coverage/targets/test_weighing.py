@@ -124,8 +124,8 @@ def test_the_interval_holds_both_readings_where_nothing_tells_them_apart(tables,
     found = doubts(tables, name)
     expected = rows["area_id"][:low] if DOUBTFUL[name][-1] else [name]
     assert set(found["area_id"]) == set(expected)
-    lacking = "later than that of 2011" if DOUBTFUL[name][-1] else "A recent census with child ages"
-    assert found["message"].str.contains(f"{lacking}, or a survey").all()
+    lacking = "later than that of 2011" if DOUBTFUL[name][-1] else "a recent census with child ages"
+    assert found["message"].str.contains(f"would settle it. So would .*{lacking}").all()
 
 
 @pytest.mark.parametrize("name", SURVEYED)
