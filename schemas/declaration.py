@@ -45,6 +45,7 @@ class Table:
 
     With `keeps_every_row`, steps see an input as it was loaded: no area resolved and no row superseded.
     `asides` are values of an input that others than its author give. Alone they make no row and supersede none.
+    `dated` are values of an input for which a step needs to know the source, which a later row may not be.
     """
 
     name: str
@@ -54,6 +55,7 @@ class Table:
     values: tuple[Column, ...]
     keeps_every_row: bool = False
     asides: tuple[str, ...] = ()
+    dated: tuple[str, ...] = ()
 
     @property
     def columns(self) -> tuple[Column, ...]:

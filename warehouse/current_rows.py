@@ -39,12 +39,20 @@ def without_conflicts(table: Table, rows: str) -> str:
 
 
 def latest_rows(table: Table, rows: str) -> str:
-    """One row for each key. Each value is the latest that is not blank, so a blank never erases one."""
+    """One row for each key. Each value is the latest that is not blank, so a blank never erases one.
+
+    A `dated` value comes with its own `_sequence` and `_source_id`.
+    """
     values = [quoted(column.name) for column in table.values]
     latest = [f"arg_max({name}, sequence) as {name}" for name in values]
     rank = f"sequence + case when {_has_own_value(table)} then 1e9 else 0 end"
     origin = [
         f"arg_max_null({name}, {rank}) as {name}" for name in [*(c.name for c in PROVENANCE), "sequence"]
+    ]
+    origin += [
+        f"arg_max({name}, sequence) filter ({quoted(value)} is not null) as {quoted(f'{value}_{name}')}"
+        for value in table.dated
+        for name in ("sequence", "source_id")
     ]
     key = ", ".join(map(quoted, resolved_key(table)))
     return f"select {key}, {', '.join(latest + origin)} from ({rows}) as candidates group by {key}"

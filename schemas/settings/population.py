@@ -145,6 +145,9 @@ class PopulationSettings(Section):
     stale_imr_years: int = _limit(25, "Years to look back for the time when an implied IMR was true.")
     stale_imr_match_pct: float = _limit(3, "An implied IMR this near an earlier year's rate is that rate.")
     sum_tolerance: float = _limit(0, "Persons by which areas may miss their parent's figure (step 5).")
+    parts_tolerance_pct: float = _limit(
+        0.1, "Parts may miss a total in their own file by this much, for persons of unknown sex or age."
+    )
     max_coverage_pct: float = _limit(100, "Flag coverage above this (7.1).")
     jump_pct: float = _limit(5, "A target jumps if its growth is this far from its usual growth (4, 7.3).")
     doses_jump_ratio: float = Field(

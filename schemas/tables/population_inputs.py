@@ -47,6 +47,7 @@ PROGRAMME = Table(
         ),
     ),
     asides=("official_coverage_pct", "wuenic_pct"),
+    dated=("target", "doses"),
 )
 
 CENSUS = Table(
@@ -76,6 +77,7 @@ BIRTHS = Table(
         Column("births", "number", "Live births.", minimum=0),
         Column("completeness", "number", "Share of births that are registered.", minimum=0, maximum=1),
     ),
+    dated=("births",),
 )
 
 RATES = Table(

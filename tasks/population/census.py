@@ -1,15 +1,14 @@
 """Totals and age groups from census tables, however they are cut by sex and age."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import pandas as pd
 
 from ..common.frames import stacked
+from .ages import groups_making_up
 from .rows import AREA_YEAR
-
-# A table without an open last group is taken as whole once it reaches this age.
-_OLD_AGE = 80
 
 
 def persons(
@@ -34,39 +33,28 @@ def persons(
 
 def _in_ages(census: pd.DataFrame, youngest: int, oldest: float, key: list[str]) -> pd.DataFrame:
     found = [census[key].iloc[:0].assign(value=0.0)]
-    if len(census):
-        wide = census.pivot(index=key, columns="age_group", values="population")
-        for _, alike in wide.groupby([row.tobytes() for row in wide.notna().to_numpy()]):
-            if groups := groups_making_up(alike.dropna(axis="columns").columns, youngest, oldest):
-                found.append(alike[groups].sum(axis="columns").rename("value").reset_index())
+    for counts, sequences in tables_alike(census, key, ["age_group"]):
+        if groups := groups_making_up(counts.columns, youngest, oldest, sequences):
+            found.append(counts[groups].sum(axis="columns").rename("value").reset_index())
     return stacked(found)
 
 
-def groups_making_up(groups: Iterable[str], youngest: int, oldest: float) -> list[str]:
-    """The age groups that cover a range with no gap or overlap, the widest first; none if they cannot."""
-    groups = list(groups)
-    is_total = youngest == 0 and oldest == math.inf
-    if is_total and "all" in groups:
-        return ["all"]
-    spans = {group: _ages(group) for group in groups if group[0].isdigit()}
-    chosen, reached = [], youngest - 1
-    for group, (low, high) in sorted(spans.items(), key=lambda item: (item[1][0], -item[1][1])):
-        if high <= oldest and (low == reached + 1 or (low > reached >= _OLD_AGE)):
-            chosen.append(group)
-            reached = high
-    if reached < min(oldest, _OLD_AGE):
-        return []
-    return [*chosen, "unknown"] if is_total and "unknown" in groups else chosen
+def tables_alike(
+    census: pd.DataFrame, key: list[str], across: list[str]
+) -> Iterator[tuple[pd.DataFrame, dict[Any, int]]]:
+    """Wide tables of the keys that have the same cells from the same sources, with each cell's `sequence`.
 
-
-def upper_ages(groups: Iterable[str], oldest: int) -> list[int]:
-    """The ages, up to `oldest`, at which any of the groups ends."""
-    ends = {_ages(group)[1] for group in groups if group[0].isdigit()}
-    return sorted(int(end) for end in ends if end <= oldest)
-
-
-def _ages(group: str) -> tuple[int, float]:
-    if group.endswith("+"):
-        return int(group[:-1]), math.inf
-    low, _, high = group.partition("-")
-    return int(low), int(high or low)
+    Most areas of a census are cut alike, so that what is decided for one serves them all.
+    """
+    if census.empty:
+        return
+    census = census.assign(sequence=census.get("sequence", 0))
+    wide = census.pivot(index=key, columns=across, values=["population", "sequence"]).astype(float)
+    counts, sequences = wide["population"], wide["sequence"].fillna(-1).to_numpy()
+    layouts: dict[bytes, list[int]] = {}
+    for at, row in enumerate(sequences):
+        layouts.setdefault(row.tobytes(), []).append(at)
+    for alike in layouts.values():
+        given = sequences[alike[0]]
+        cells = counts.iloc[alike, given >= 0]
+        yield cells, dict(zip(cells.columns, map(int, given[given >= 0]), strict=True))

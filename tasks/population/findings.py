@@ -53,13 +53,15 @@ def judged(
 
 
 def reported(
-    rows: pd.DataFrame, check_name: str, status: str, message: str | Mapping[str, str]
+    rows: pd.DataFrame, check_name: str, status: str, message: str | Mapping[str, str] | pd.Series
 ) -> pd.DataFrame:
     """Findings that share a status. Only a flag keeps its cause and its impact."""
     if rows.empty:
         return pd.DataFrame()
     texts = pd.Series(None, index=rows.index, dtype="str")
-    if isinstance(message, Mapping):
+    if isinstance(message, pd.Series):
+        texts = message
+    elif isinstance(message, Mapping):
         for cause, alike in rows.groupby("cause"):
             texts[alike.index] = worded(alike, message[str(cause)])
     elif message:

@@ -1,7 +1,7 @@
 """What the guide's methods work from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,7 @@ import pandas as pd
 from ...schemas.declaration import Table
 from ...schemas.frames import empty_frame
 from ...schemas.settings.population import PopulationSettings
-from ...schemas.tables.core import AREAS
+from ...schemas.tables.core import AREA_NAMES, AREAS
 from ...schemas.tables.hmis import HMIS_BIRTHS, SERVICE_COUNTS
 from ...schemas.tables.population_inputs import BIRTHS, CENSUS, PROGRAMME, RATES, WPP
 from ...schemas.tables.surveys import SURVEY_ESTIMATES
@@ -18,6 +18,8 @@ from ..common.frames import is_among, looked_up, national, stacked
 from . import boundaries
 from .census import persons
 from .hierarchy import Hierarchy, Summed, build_hierarchy
+from .parts.areas import AreaParts
+from .parts.tables import Settled, settled_census, settled_programme
 from .rows import AREA, AREA_YEAR
 from .wpp import newest_series, wpp_targets
 
@@ -28,12 +30,13 @@ _PLAIN_TYPES = {"text": "str", "integer": "float64", "number": "float64"}
 class PopulationInputs:
     """Tables by name, with `area_id` for places. Any may be left out, and so may a column that is optional.
 
-    Without `areas`, every area is directly under its nation.
+    Without `areas`, every area is directly under its nation. `file_names` are by `source_id`.
     """
 
     tables: Mapping[str, pd.DataFrame]
     settings: PopulationSettings
     current_year: int
+    file_names: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def last_year(self) -> int:
@@ -96,14 +99,45 @@ class PopulationInputs:
     def wpp_population(self) -> pd.DataFrame:
         return newest_series(self.wpp, "population", self.settings.wpp_revision)
 
+    def _sources(self, table: Table) -> pd.DataFrame:
+        """The `sequence` of each `source_id` that has a figure in force."""
+        rows, names = self.tables.get(table.name, pd.DataFrame()), ["source_id", "sequence"]
+        origins = (
+            rows.reindex(columns=[prefix + name for name in names]).set_axis(names, axis="columns")
+            for prefix in ("", *(f"{figure}_" for figure in table.dated))
+        )
+        pairs = stacked(origin.dropna().drop_duplicates() for origin in origins)
+        return pairs.drop_duplicates().astype({"source_id": "str", "sequence": "int64"})
+
+    def files_of(self, table: Table) -> dict[int, str]:
+        """The names of a table's files, by `sequence`."""
+        sources = self._sources(table)
+        names = [self.file_names.get(source_id, source_id) for source_id in sources["source_id"]]
+        return dict(zip(sources["sequence"], names, strict=True))
+
+    def area_parts(self, table: Table) -> AreaParts:
+        names = self.table(AREA_NAMES)
+        names = names[names["input_table"] == table.name]
+        sequence = looked_up(names, self._sources(table), ["source_id"], "sequence")
+        named = names[AREA].assign(sequence=sequence).dropna().astype({"sequence": "int64"})
+        return AreaParts(self.hierarchy, named, self.settings)
+
     @cached_property
-    def programme(self) -> pd.DataFrame:
+    def _given_programme(self) -> pd.DataFrame:
         return self.hierarchy.without_strays(self.table(PROGRAMME))
+
+    @cached_property
+    def settled_programme(self) -> Settled:
+        return settled_programme(self._given_programme, self.programme_areas, self.area_parts(PROGRAMME))
+
+    @property
+    def programme(self) -> pd.DataFrame:
+        return self.settled_programme.rows
 
     @cached_property
     def programme_areas(self) -> pd.DataFrame:
         """The areas that the programme serves in each year, with whichever vaccine."""
-        rows = self.programme
+        rows = self._given_programme
         return rows.loc[(rows["area_id"] != rows["country"]) & (rows["target_mark"] != "u"), AREA_YEAR]
 
     @cached_property
@@ -111,8 +145,12 @@ class PopulationInputs:
         return self.hierarchy.without_strays(self.table(BIRTHS))
 
     @cached_property
+    def settled_census(self) -> Settled:
+        return settled_census(self.hierarchy.without_strays(self.table(CENSUS)), self.area_parts(CENSUS))
+
+    @property
     def census(self) -> pd.DataFrame:
-        return self.hierarchy.without_strays(self.table(CENSUS))
+        return self.settled_census.rows
 
     @cached_property
     def census_totals(self) -> Summed:

@@ -64,6 +64,8 @@ CENSUS_CHECK_FORMULAS = {
     "census_total": "100 x (census / WPP's population - 1)",
     "share_drift": "100 x (share of the parent's population / its share in the census before - 1) (15.6)",
     "source_sum": "sum of the areas' figures - the parent's (chapter 6)",
+    "total_and_parts": "sum of the parts - the total, as their files give them",
+    "census_unusable": "areas whose rows make up no total of both sexes and all ages",
 }
 
 
@@ -184,6 +186,9 @@ def explain_check(row: Row) -> Explanation | None:
     name, year = row["check_name"], row["year"]
     subject, _, method = row["subject"].partition(":")
     here = {"area_id": row["area_id"]}
+    if name == "total_and_parts" and method in ("target", "doses"):
+        given = Evidence(PROGRAMME, {**here, "year": year, "vaccine": subject}, with_areas_below=True)
+        return Explanation(CENSUS_CHECK_FORMULAS[name], [given])
     if name in CENSUS_CHECK_FORMULAS:
         if subject == "population":
             evidence = [Evidence(CENSUS, here if name == "share_drift" else {**here, "year": year}, True)]

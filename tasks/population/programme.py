@@ -105,6 +105,7 @@ def reported_targets(inputs: PopulationInputs) -> Summed:
         value=positive(rows["target"]),
         target=target_group(rows["vaccine"], inputs.settings),
         stated_method=stated_method(rows),
+        is_superseded=rows["is_summed_target"],
     )
     summed = inputs.hierarchy.summed(targets, ["target"], named=inputs.programme_areas)
     return Summed(inputs.whole_births(summed.rows), summed.families)

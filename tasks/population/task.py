@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...schemas.declaration import Table
 from ...schemas.frames import frame_from_arrow
-from ...schemas.tables.core import AREAS, CHECKS
+from ...schemas.tables.core import AREA_NAMES, AREAS, CHECKS
 from ...schemas.tables.hmis import HMIS_BIRTHS, SERVICE_COUNTS
 from ...schemas.tables.population import CENSUS_SHARES, FUTURE_BIRTHS, GUIDE_TARGETS, PROGRAMME_SERIES
 from ...schemas.tables.population_inputs import BIRTHS, CENSUS, PROGRAMME, RATES, VACCINE_INTRODUCTIONS, WPP
@@ -18,7 +18,7 @@ from .improve.targets import estimate_targets
 from .inputs import PopulationInputs
 
 _OWN_DATA = (WPP, PROGRAMME, CENSUS, BIRTHS, RATES)
-_SHARED = (AREAS, *_OWN_DATA, SURVEY_ESTIMATES, HMIS_BIRTHS)
+_SHARED = (AREAS, AREA_NAMES, *_OWN_DATA, SURVEY_ESTIMATES, HMIS_BIRTHS)
 
 # Only these rows of the large tables are loaded.
 _WANTED = {
@@ -27,6 +27,7 @@ _WANTED = {
             and age_group = 'all' and sex = 'all'
         or series in ('asfr', 'population') and age_group like '%-%'
             and country in (select country from census)""",
+    AREA_NAMES: "input_table in ('census', 'births', 'programme') and area_id <> country",
     SERVICE_COUNTS: "indicator = 'bcg' and is_annual",
     SURVEY_ESTIMATES: "subgroup = 'all'",
 }
@@ -49,7 +50,7 @@ def population_inputs(inputs: StepInputs, tables: tuple[Table, ...]) -> Populati
         else inputs.frame(table)
         for table in tables
     }
-    return PopulationInputs(frames, inputs.settings.population, inputs.current_year)
+    return PopulationInputs(frames, inputs.settings.population, inputs.current_year, inputs.file_names)
 
 
 @_with_arrow_strings()

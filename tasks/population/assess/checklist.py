@@ -48,6 +48,7 @@ def assess_targets(inputs: PopulationInputs, estimates: pd.DataFrame) -> Assessm
         implied_imr.implied_imr_checks(cells, inputs),
         sums.subnational_sums(reported, estimates, ranked, inputs),
         sums.summed_areas(reported, inputs),
+        sums.programme_parts(reported, inputs),
         trends.doses_jumps(cells, settings),
         trends.breaks_in_targets(ranked, settings),
         trends.coverage_over_100(cells, settings),

@@ -2,10 +2,12 @@
 
 import pandas as pd
 
+from ....schemas.tables.population_inputs import PROGRAMME
 from ...common.frames import first_of_each, is_among, listed, looked_up, national, stacked
 from ..findings import cause_of, coverage_impact, exceeds, judged, reported
 from ..hierarchy import Summed, as_parents
 from ..inputs import PopulationInputs
+from ..parts.verdicts import SAME_FILE, parts_findings
 from ..rows import AREA_YEAR
 
 _OFFICIAL = {"crvs": 0, "projection": 1, "census": 2}
@@ -90,6 +92,17 @@ def summed_areas(targets: Summed, inputs: PopulationInputs) -> pd.DataFrame:
         "left out, add it; if it is new, give the years in which it exists."
     )
     return reported(rows, "summed_areas", "flag", words)
+
+
+def programme_parts(targets: Summed, inputs: PopulationInputs) -> pd.DataFrame:
+    """Every vaccine's targets and doses against its areas', but for what `subnational_sum` says of one file."""
+    rows = inputs.settled_programme.disagreements
+    if rows.empty:
+        return rows
+    main = as_parents(targets.families).rename(columns={"total": "parts", "parent_value": "total"})
+    is_said = (rows["figure"] == "target") & is_among(rows, main, [*AREA_YEAR, "total", "parts"])
+    rows = rows[~(is_said & (rows["cause"] == SAME_FILE))]
+    return parts_findings(rows, inputs.files_of(PROGRAMME), inputs.settings)
 
 
 def source_sums(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:

@@ -6,7 +6,8 @@ import pandas as pd
 
 from ...common.frames import first_of_each, is_among, looked_up, nearest_in_time, positive, stacked, worded
 from .. import formulas
-from ..census import persons, upper_ages
+from ..ages import upper_ages
+from ..census import persons
 from ..hierarchy import Summed, as_parents
 from ..inputs import PopulationInputs
 from ..rows import AREA, AREA_YEAR, FAMILY, FAMILY_YEAR

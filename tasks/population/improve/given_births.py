@@ -1,13 +1,15 @@
 """Births as they are given: registered (11.1), projected (11.2) or from a census (13.1)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
+from ....schemas.tables.population_inputs import BIRTHS
 from ...common.frames import first_of_each, looked_up, nearest_in_time, stacked, worded
 from ..hierarchy import Summed
 from ..inputs import PopulationInputs
+from ..parts.tables import settled_births
 from ..rows import AREA, AREA_YEAR
 from .choice import as_estimates
 from .plausibility import implausible_areas
@@ -22,7 +24,7 @@ class GivenBirths:
 
     A row's `fault` says why the checklist may not use it. `projections` has each projection apart, whatever
     its age, and `projected` the newest for each year; `spliced` joins them by section 17.1. Areas' figures
-    that are `implausible` count as lacking.
+    that are `implausible` count as lacking. `disagreements` are between parents and their areas.
     """
 
     registered: pd.DataFrame
@@ -32,6 +34,7 @@ class GivenBirths:
     counted: pd.DataFrame
     families: pd.DataFrame
     implausible: pd.DataFrame
+    disagreements: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def given_births(inputs: PopulationInputs) -> GivenBirths:
@@ -47,6 +50,8 @@ def given_births(inputs: PopulationInputs) -> GivenBirths:
     # Where a stated and an unstated base turn out to be the same, the later file stands.
     rows = rows.sort_values("sequence", kind="stable") if "sequence" in rows else rows
     rows = rows.drop_duplicates([*AREA_YEAR, "method", "census_year"], keep="last")
+    settled = settled_births(rows, inputs.area_parts(BIRTHS))
+    rows = settled.rows
 
     is_crvs = rows["method"] == "crvs"
     completeness = rows["completeness"].where(is_crvs)
@@ -69,12 +74,15 @@ def given_births(inputs: PopulationInputs) -> GivenBirths:
         counted=_described(counted.assign(census_year=counted["year"]), "Births from the census of {year}"),
         families=summed.families,
         implausible=implausible,
+        disagreements=settled.disagreements,
     )
 
 
 def _summed(rows: pd.DataFrame, inputs: PopulationInputs) -> Summed:
     by = ["method", "census_year"]
-    return inputs.hierarchy.summed(rows[[*AREA_YEAR, *by, "value"]], by)
+    return inputs.hierarchy.summed(
+        rows[[*AREA_YEAR, *by, "value"]].assign(is_superseded=rows.get("is_superseded")), by
+    )
 
 
 def _unstated_base(rows: pd.DataFrame, inputs: PopulationInputs) -> pd.Series:
@@ -87,7 +95,9 @@ def _unstated_base(rows: pd.DataFrame, inputs: PopulationInputs) -> pd.Series:
 
 def _described(rows: pd.DataFrame, words: str) -> pd.DataFrame:
     ending = pd.Series(
-        np.where(rows["is_sum"], ": the sum of its areas.", "."), index=rows.index, dtype="str"
+        np.where(rows["is_sum"] | rows["is_superseded"].eq(True), ": the sum of its areas.", "."),
+        index=rows.index,
+        dtype="str",
     )
     no_fault = pd.Series(None, index=rows.index, dtype="str")
     return rows.assign(reason=worded(rows, words) + ending, fault=no_fault)[COLUMNS]

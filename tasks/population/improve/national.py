@@ -138,7 +138,10 @@ def _from_programme(reported: Summed, spliced: pd.DataFrame, inputs: PopulationI
 
 def described_targets(reported: pd.DataFrame) -> pd.DataFrame:
     reason = worded(reported, "The programme's target for {vaccine}.")
-    reason = reason.mask(reported["is_sum"], "The sum of the programme's targets for its areas.")
+    reason = reason.mask(
+        reported["is_sum"] | reported["is_superseded"].eq(True),
+        "The sum of the programme's targets for its areas.",
+    )
     return reported[[*AREA_YEAR, "target", "value"]].assign(method="reported", reason=reason)
 
 

@@ -6,6 +6,7 @@ from typing import get_args
 import pandas as pd
 
 from ....schemas.settings.population import RoutineMethod
+from ....schemas.tables.population_inputs import BIRTHS, CENSUS
 from ...common.frames import (
     each_year,
     is_among,
@@ -20,8 +21,10 @@ from ..assess.sums import source_sums
 from ..findings import by_span, cause_of, coverage_impact, exceeds, judged, reported, years_label
 from ..formulas import relative_error_pct
 from ..inputs import PopulationInputs
+from ..parts.verdicts import parts_findings
 from ..rows import AREA, AREA_YEAR, FAMILY
 from .bases import Bases
+from .census_faults import unusable_censuses
 from .census_review import census_against_wpp, compare_censuses
 from .given_births import GivenBirths
 from .growth import given_growth
@@ -45,6 +48,9 @@ def review(rows: pd.DataFrame, given: GivenBirths, bases: Bases, inputs: Populat
             compare_censuses(inputs),
             census_against_wpp(inputs),
             source_sums(given.families, inputs),
+            parts_findings(given.disagreements, inputs.files_of(BIRTHS), inputs.settings),
+            parts_findings(inputs.settled_census.disagreements, inputs.files_of(CENSUS), inputs.settings),
+            unusable_censuses(inputs),
             _doubtful_rates(inputs),
             inputs.stated_changes[1],
         ]
