@@ -58,12 +58,9 @@ class Listing:
 
 
 class Item(NamedTuple):
-    """`original` is the release's own English text, where `text` is a translation from its figures."""
-
     heading: str
     context: str
     text: str
-    original: str = ""
     link: str = ""
 
 

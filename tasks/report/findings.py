@@ -9,11 +9,19 @@ from ...schemas.sql import literals
 from ..common.wording.sentences import catalogue
 from .wording import Words
 
-FINDING_COLUMNS = """area, area_level, year, check_name, subject, period, status, cause, message, message_fr,
-  value, reference, statistic, threshold, coverage_impact_pct"""
+# Any figure of the release may rest on less than the reader believes.
+FAILURES = "check_name in ('step_failed', 'source_unreadable')"
+BROKEN_RULES = "check_name = 'self_check' and status = 'flag'"
 # These cost a whole area or a whole model its figures, which no number of points measures.
 GRAVE_CHECKS, GRAVE_POINTS = ("area_name", "fpet_r_hat", "fpet_effective_size", "fpet_divergences"), 20
 SUBJECT_GROUPS = ("target", "indicator", "form", "subject", "method", "women", "data_type")
+
+
+def finding_columns(words: Words) -> str:
+    return (
+        f"area, area_level, year, check_name, subject, period, status, cause, {words.column('message')},\n"
+        "  value, reference, statistic, threshold, coverage_impact_pct"
+    )
 
 
 def weight_sql(year: int, settings: ReportSettings) -> str:
@@ -64,10 +72,6 @@ def subject_name(subject: str, words: Words) -> str:
             return f"{words.label('indicator', first)}/{words.label('indicator', second)}"
         return f"{subject_name(first, words)} ({words.label('method', second)})"
     return subject
-
-
-def finding_text(row: Any, words: Words) -> str:
-    return (row.message_fr if words.is_french else row.message) or ""
 
 
 def _entry(check_name: str) -> dict[str, Any]:

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 from ...schemas.sql import stored_columns
 from ...schemas.tables import VIEWS, tables_in
 from .country import Country, Edition
-from .findings import FINDING_COLUMNS, finding_text, finding_title, subject_name, weight_sql
+from .findings import BROKEN_RULES, FAILURES, finding_columns, finding_title, subject_name, weight_sql
 from .wording import Words
 
 # Each column's style and width, where it is not text of the usual width.
 STYLES = {
     **dict.fromkeys(("year", "area_level"), ("year", 8)),
     **dict.fromkeys(("value", "ci_low", "ci_high", "numerator", "denominator"), ("count", 14)),
-    **dict.fromkeys(("zero_dose", "unreached"), ("count", 14)),
+    **dict.fromkeys(("zero_dose", "unreached", "reported_numerator"), ("count", 14)),
     **dict.fromkeys(("n", "months", "row_count"), ("count", 10)),
     **dict.fromkeys(("estimate", "share_low", "share_high", "csection_rate"), ("share", 12)),
     **dict.fromkeys(("message", "description"), ("prose", 100)),
@@ -23,6 +23,7 @@ STYLES = {
     **dict.fromkeys(("method", "indicator", "check", "kind"), ("text", 34)),
     "coverage_impact_pct": ("decimal", 12),
     "file_name": ("text", 55),
+    **dict.fromkeys(("note", "evidence"), ("text", 100)),
 }
 USUAL_STYLE = ("text", 22)
 CODED_COLUMNS = ("target", "method", "indicator", "measure", "subgroup", "women", "model", "kind", "status")
@@ -33,14 +34,15 @@ RECENT_YEARS = 2
 PLACE = "country, area, parent, area_level, year"
 SHARE = "estimate, ci_low as share_low, ci_high as share_high"
 
-# Sheet: its table, its rows, and its columns after the place and year.
+# Sheet: its table, its rows, and its columns after the place and year. Sentences, in braces, follow the language.
 FIGURES = {
     "targets": ("best_targets", "true", "target, value, ci_low, ci_high, method"),
-    "estimates": ("coverage_estimates", "true", f"indicator, {SHARE}, unreached, status"),
+    "estimates": ("coverage_estimates", "true", f"indicator, {SHARE}, unreached, status, {{evidence}}"),
     "coverage": (
         "best_coverage",
         "true",
-        f"indicator, {SHARE}, numerator, denominator, zero_dose, nullif(months, 12) as months, method",
+        f"indicator, {SHARE}, numerator, denominator, zero_dose, nullif(months, 12) as months, method, "
+        "reported_numerator, {note}",
     ),
     "effective_coverage": (
         "effective_coverage",
@@ -106,6 +108,7 @@ def _figures(
     edition: Edition, nations: dict[str, str], name: str, table: str, where: str, columns: str
 ) -> Sheet:
     """A year of one level is there whole or not at all, so that no sum over a filter is silently short."""
+    columns = columns.format(**{name: edition.words.column(name) for name in ("note", "evidence")})
     found = edition.reader.query(
         f"""
         with candidates as (
@@ -150,13 +153,15 @@ def _findings(edition: Edition, nations: dict[str, str]) -> Sheet:
     words, ties = edition.words, "country, area_id, check_name, subject, year, period"
     found = edition.reader.query(
         f"""
-        select country, {FINDING_COLUMNS}, count(*) over () as total
+        select country, {finding_columns(words)}, count(*) over () as total
         from (
-          select *, {HAS_AREAS} as has_areas, {weight_sql(edition.year, edition.settings)} as weight
+          select *, {HAS_AREAS} as has_areas, {weight_sql(edition.year, edition.settings)} as weight,
+            ({FAILURES}) or ({BROKEN_RULES}) as is_warning
           from checks where status in ('flag', 'missing')
         )
-        qualify row_number() over (partition by has_areas order by weight desc, {ties}) <= {_room(edition)}
-        order by not has_areas, status, weight desc, {ties}"""
+        qualify row_number() over (partition by has_areas order by not is_warning, weight desc, {ties})
+          <= {_room(edition)}
+        order by not is_warning, not has_areas, status, weight desc, {ties}"""
     )
     rows = [
         (
@@ -167,7 +172,7 @@ def _findings(edition: Edition, nations: dict[str, str]) -> Sheet:
             finding_title(row.check_name, words, row.status),
             subject_name(row.subject, words) or None,
             row.coverage_impact_pct,
-            finding_text(row, words),
+            row.message,
             row.check_name,
         )
         for row in found

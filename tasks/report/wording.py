@@ -20,6 +20,14 @@ class Words(Language):
     def country(self, name: str) -> str:
         return _french_countries().gettext(name) if self.is_french else name
 
+    def column_of(self, name: str) -> str:
+        """The release's column that holds these sentences in this language."""
+        return f"{name}_fr" if self.is_french else name
+
+    def column(self, name: str) -> str:
+        """The same for a select list, under the English column's name."""
+        return f"{self.column_of(name)} as {name}" if self.is_french else name
+
     def counted(self, key: str, count: int, **values: object) -> str:
         """The entry `key` or `key_one`, as the count asks."""
         is_one = count == 1 or (self.is_french and count == 0)

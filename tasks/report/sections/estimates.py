@@ -14,6 +14,7 @@ from .common import (
     WHOLE_YEAR,
     estimate_of,
     latest_coverage_year,
+    main_indicator,
     main_indicator_in,
     side_by_side,
 )
@@ -43,7 +44,8 @@ def national_estimates(country: Country) -> Figure | None:
     words, year = country.words, evidence_year(country)
     nation = matching(area_level=0, year=year)
     rows = country.select(
-        "indicator, estimate, ci_low, ci_high, status, unreached, unreached_low, unreached_high",
+        "indicator, estimate, ci_low, ci_high, status, unreached, unreached_low, unreached_high,\n"
+        f"  {words.column('evidence')}",
         "coverage_estimates",
         nation,
     )
@@ -67,7 +69,16 @@ def national_estimates(country: Country) -> Figure | None:
     ]
     chart = dot_plot(dots, series, words.share_tick, words("unit.need_pct"), rule=1, include=[0])
     lowest, areas = _lowest_areas(country)
-    note = sentences(_zero_dose(by_code.get("dtp1"), words), lowest, _status_note(shown, words))
+    main = by_code[main_indicator(country, by_code)]
+    rests_on = words(
+        "estimates.rests_on", indicator=words.label("indicator", main.indicator), evidence=main.evidence
+    )
+    note = sentences(
+        _zero_dose(by_code.get("dtp1"), words),
+        lowest,
+        rests_on if main.evidence else "",
+        _status_note(shown, words),
+    )
     sql = sql_of(rows, *(more for more in (counts, areas) if more))
     return Figure(words("summary.coverage", year=year), [chart], sql, note)
 
@@ -143,5 +154,6 @@ def estimates_over_time(country: Country) -> Figure | None:
     ]
     chart = line_chart(series, words.share_tick, words("unit.need_pct"), rules=[1])
     title = words("estimates.trend", indicator=words.label("indicator", indicator))
+    note = sentences(words("estimates.band"), words("estimates.survey_year") if surveys else "")
     sql = sql_of(rows, *(more for more in (surveys, counts) if more))
-    return Figure(title, [chart], sql, words("estimates.trend_note"))
+    return Figure(title, [chart], sql, note)

@@ -80,7 +80,14 @@ def _emus(country: Country) -> Figure | None:
         )
     ]
     chart = line_chart(series, words.share_tick, words("unit.emu"), include=[0], height=250)
-    return Figure(words("planning.emu"), [chart], rows.sql, words("planning.emu_note"))
+    fitted = f"{matching(area_level=0, model='survey_emu')} and estimate is not null"
+    is_used = country.select("count(*) as rows", "family_planning", fitted, "group by all")
+    has_bands = any(row.ci_high and row.ci_high > row.estimate for row in rows)
+    note = sentences(
+        words("planning.emu_used" if is_used else "planning.emu_unused"),
+        words("planning.emu_bands" if has_bands else "planning.emu_no_bands"),
+    )
+    return Figure(words("planning.emu"), [chart], rows.sql, note)
 
 
 def _next_year(country: Country) -> list[Block]:

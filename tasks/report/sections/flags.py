@@ -4,7 +4,7 @@ from typing import Any
 
 from ..blocks import Block, Item, Items
 from ..country import Country
-from ..findings import FINDING_COLUMNS, finding_text, finding_title, subject_name, weight_sql
+from ..findings import finding_columns, finding_title, subject_name, weight_sql
 from ..queries import Rows
 from ..wording import Words
 
@@ -12,7 +12,7 @@ from ..wording import Words
 def all_findings(country: Country) -> list[Block]:
     words, flags = country.words, worst_flag_of_each_check(country)
     lacking = country.select(
-        f"{FINDING_COLUMNS},\n  count(*) over (partition by country, check_name) as alike",
+        f"{finding_columns(country.words)},\n  count(*) over (partition by country, check_name) as alike",
         "checks",
         "status = 'missing'",
         "qualify row_number() over (\n"
@@ -28,7 +28,7 @@ def all_findings(country: Country) -> list[Block]:
 
 def worst_flag_of_each_check(country: Country) -> Rows:
     return country.select(
-        f"{FINDING_COLUMNS},\n  count(*) over (partition by country, check_name) as alike,"
+        f"{finding_columns(country.words)},\n  count(*) over (partition by country, check_name) as alike,"
         f"\n  {weight_sql(country.edition.year, country.settings)} as weight",
         "checks",
         "status = 'flag'",
@@ -47,7 +47,6 @@ def finding_item(row: Any, area: str, words: Words, link: str = "") -> Item:
     return Item(
         finding_title(row.check_name, words, row.status),
         " · ".join(part for part in context if part),
-        finding_text(row, words),
-        row.message if words.is_french else "",
+        row.message or "",
         link,
     )

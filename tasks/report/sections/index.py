@@ -6,12 +6,13 @@ from typing import Any
 from ....schemas.sql import literal
 from ...common.text import fold
 from ...common.wording.language import NO_FIGURE
-from ..blocks import Block, Items, Listing, Marked
+from ..blocks import Block, Item, Items, Listing, Marked
 from ..country import Country
-from ..findings import FINDING_COLUMNS, weight_sql
+from ..findings import finding_columns, weight_sql
 from ..wording import Words
 from .flags import finding_item
 from .summary import CHANGE_COLUMNS, MOST_CHANGES, change_order, changes_block
+from .warnings import warnings_of_release
 
 
 def index_summary(countries: Sequence[Country]) -> list[Block]:
@@ -19,15 +20,22 @@ def index_summary(countries: Sequence[Country]) -> list[Block]:
         return []
     edition, by_code = countries[0].edition, {country.code: country for country in countries}
     words = edition.words
+
+    def item_of(row: Any) -> Item:
+        country = by_code.get(row.country)
+        if country is None:
+            return finding_item(row, row.area or row.country, words)
+        return finding_item(row, _place(country, row), words, country.link)
+
     detailed = edition.reader.query(
         "select distinct country from areas where area_level > 0 order by country"
     )
-    blocks: list[Block] = []
+    blocks = warnings_of_release(edition, item_of)
     if 0 < len(detailed) < len(countries):
         codes = [row.country for row in detailed]
         blocks.append(_table([by_code[code] for code in codes], words("index.detailed")))
     flags = edition.reader.query(
-        f"select country, {FINDING_COLUMNS}, 1 as alike,\n"
+        f"select country, {finding_columns(words)}, 1 as alike,\n"
         f"  {weight_sql(edition.year, edition.settings)} as weight\n"
         "from checks\nwhere status = 'flag'\n"
         "qualify row_number() over (\n"
@@ -35,9 +43,7 @@ def index_summary(countries: Sequence[Country]) -> list[Block]:
         f"order by weight desc, country\nlimit {edition.settings.findings}"
     )
     if flags:
-        items = [
-            finding_item(r, _place(by_code[r.country], r), words, by_code[r.country].link) for r in flags
-        ]
+        items = [item_of(row) for row in flags]
         blocks.append(
             Items(words("summary.findings"), items, flags.sql, words("index.ranking"), style="ranked")
         )

@@ -15,10 +15,11 @@ OTHER_LINES = 3
 
 def method_choice(country: Country) -> list[Block]:
     words, year = country.words, country.edition.year
+    reason = words.column_of("reason")
     choices = country.select(
         "area_level, target, method, count(distinct area_id) as areas,\n"
         "  list(distinct year order by year) as years,\n"
-        "  arg_max(area, (year, area_id)) as example, arg_max(reason, (year, area_id)) as reason",
+        f"  arg_max(area, (year, area_id)) as example, arg_max({reason}, (year, area_id)) as reason",
         "best_targets",
         f"{MAIN_TARGETS_SQL} and (target = 'births' or area_level = 0)",
         "group by all",
@@ -35,7 +36,11 @@ def method_choice(country: Country) -> list[Block]:
     families = grouped(choices, lambda row: (row.area_level, row.target)).values()
     items = [item for family in families for item in _choices(country, family)]
     figures = [_over_time(country, births), _side_by_side(country, births)] if births else []
-    return [Items("", items, choices.sql, words("choice.note")), *filter(None, figures)]
+    follows_guide = country.select(
+        "count(*) as rows", "target_population", "is_guides_choice", "group by all"
+    )
+    note = sentences(words("choice.order") if follows_guide else "", words("choice.otherwise"))
+    return [Items("", items, choices.sql, note), *filter(None, figures)]
 
 
 def _choices(country: Country, rows: list[Any]) -> list[Item]:
@@ -54,15 +59,11 @@ def _choice(country: Country, row: Any, earlier: str) -> Item:
     place, reason = words("choice.nation"), row.reason or ""
     if row.area_level:
         place = words.counted("choice.level", row.areas, level=row.area_level)
-        reason = reason and f"For example, {row.example}: {reason}"
-    meaning = words.label("method_meaning", row.method, "")
-    if words.is_french and row.target == "surviving_infants":
-        meaning = words("choice.infants")
+        reason = reason and words("choice.example", area=row.example, reason=reason)
     return Item(
         words("unit.pair", first=words(f"target.{row.target}"), second=words.label("method", row.method)),
         f"{place} · {words.years(row.years)}",
-        sentences(meaning if words.is_french else reason or meaning, earlier),
-        reason if words.is_french else "",
+        sentences(reason, earlier),
     )
 
 

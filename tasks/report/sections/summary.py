@@ -7,7 +7,7 @@ from ..blocks import Block, Card, Cards, Figure, Items, Listing, Notice
 from ..charts import DotRow, Estimate, Style, dot_plot
 from ..charts.palette import VERMILION
 from ..country import Country, Edition, in_order, sentences
-from ..findings import FINDING_COLUMNS, distinct_faults, subject_name
+from ..findings import distinct_faults, subject_name
 from ..queries import Rows, sql_of
 from ..wording import Words
 from .common import DOT, MAIN_INDICATORS, MAIN_TARGETS, estimate_of, latest_coverage_year, planning_year
@@ -15,11 +15,11 @@ from .coverage import coverage_note
 from .effective_coverage import headline_results
 from .estimates import national_estimates
 from .flags import finding_item, worst_flag_of_each_check
+from .warnings import warnings_of_country
 
 HEADLINE_TARGETS = (*MAIN_TARGETS, "pregnancies")
 MOST_INDICATORS = len(MAIN_INDICATORS)
 MOST_CHANGES = 8
-FAILURES = "check_name in ('step_failed', 'source_unreadable')"
 CHANGE_COLUMNS = "area, area_level, year, table_name, subject, previous_release, before, after, change_pct"
 COUNTS_OF_WOMEN = ("modern_users", "women_with_unmet_need")
 
@@ -34,21 +34,12 @@ def summary(country: Country) -> list[Block]:
         f"order by {change_order(country.edition)}",
     )
     return [
-        *_failures(country),
+        *warnings_of_country(country),
         _targets(country),
         *_coverage(country),
         _findings(country),
         changes_block(country.edition, changes, [country.area_name(row) for row in changes]),
     ]
-
-
-def _failures(country: Country) -> list[Block]:
-    """Before any figure, since each may rest on less than the user believes."""
-    rows = country.select(
-        f"{FINDING_COLUMNS}, 1 as alike", "checks", FAILURES, "order by check_name, subject"
-    )
-    items = [finding_item(row, country.name, country.words) for row in rows]
-    return [Items(country.words("summary.failures"), items, rows.sql, style="warning")] if rows else []
 
 
 def _targets(country: Country) -> Block:

@@ -68,8 +68,9 @@ def _against_wpp(country: Country, target: str) -> Figure | None:
         _flagged(country, flags, "value"),
     ]
     chart = line_chart(series, words.tick, words("unit.persons"))
-    note = words("trends.wpp_note" if "wpp" in by_method else "trends.no_wpp")
-    return Figure(words("trends.wpp", target=words(f"target.{target}")), [chart], sql_of(rows, flags), note)
+    title, note = ("wpp", "wpp_note") if "wpp" in by_method else ("programme_alone", "no_wpp")
+    name = words(f"trends.{title}", target=words(f"target.{target}"))
+    return Figure(name, [chart], sql_of(rows, flags), words(f"trends.{note}"))
 
 
 def _growth(country: Country) -> Figure | None:

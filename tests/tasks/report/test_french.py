@@ -1,9 +1,11 @@
 import re
 from string import Formatter
 
+import openpyxl
 import pytest
 
 from healthcov.tasks.common.wording.language import LABELS, word_file
+from healthcov.tasks.common.wording.sentences import catalogue
 from healthcov.tasks.report.wording import PAGE_WORDS, Words
 
 ENGLISH = re.compile(r"\b(the|and|of|is|are|with|from|for|by|not|than|in)\b", re.IGNORECASE)
@@ -16,51 +18,62 @@ def test_no_english_shows_on_the_french_page(french_demo_folder, read_page):
     assert [page.text[max(0, m.start() - 40) : m.end() + 40] for m in ENGLISH.finditer(page.text)] == []
 
 
-def test_every_finding_of_the_demo_has_french_words(demo_release):
-    found = demo_release.query(
-        "select distinct check_name, status from checks where status in ('flag', 'missing')"
-    )
+def test_every_finding_of_the_demo_has_a_title_and_a_french_message(demo_release):
+    found = demo_release.query("from checks where status in ('flag', 'missing')")
 
-    entries = word_file("findings")
-    assert [
-        (name, status)
-        for name, status in found.to_numpy()
-        if not {status, "causes"} & set(entries.get(name, {}))
-    ] == []
+    assert [name for name in set(found["check_name"]) if "title" not in catalogue().get(name, {})] == []
+    unworded = found["message_fr"].isna() | (found["message_fr"] == found["message"])
+    assert set(found.loc[unworded, "check_name"]) == set()
 
 
-def test_a_finding_is_worded_from_its_figures(report_of, read_page):
-    check = {
-        "check_name": "wpp_comparison",
-        "year": 2029,
-        "period": "2029",
-        "subject": "births",
-        "status": "flag",
-    }
-    check |= {
-        "value": 1_200_000,
-        "reference": 1_458_000,
-        "statistic": -21.5,
-        "threshold": 10,
-        "message": "Low.",
-    }
+@pytest.mark.parametrize(
+    ("table", "column"),
+    [
+        ("checks", "message"),
+        ("target_population", "reason"),
+        ("admin_coverage", "note"),
+        ("coverage_estimates", "evidence"),
+        ("combined_without", "evidence"),
+    ],
+)
+def test_no_english_is_left_in_the_demos_french_columns(demo_release, table, column):
+    texts = demo_release.query(f"select distinct {column}_fr as text from {table} where {column} is not null")
 
-    (item,) = (
-        read_page(report_of({"language": "fr"}, checks=[check]) / "report.html").block("constats").find("li")
-    )
-
-    assert "Naissances vivantes" in item.text
-    assert "1 200 000" in item.text
-    assert "−21,5 %" in item.text
-    assert item.find("details")[0].find("p")[0].text == "Low."
+    assert len(texts) > 0
+    assert [text for text in texts["text"] if ENGLISH.search(re.sub("`[^`]*`", "", text))][:3] == []
 
 
-def test_a_check_with_no_french_words_still_shows_its_figures(report_of, read_page):
-    check = {"check_name": "new_check", "year": 2029, "period": "all", "subject": "all", "status": "flag"}
+def test_a_finding_is_the_releases_own_french(report_of, read_page):
+    check = {"check_name": "wpp_comparison", "year": 2029, "period": "2029", "subject": "births"}
+    check |= {"status": "flag", "value": 1_200_000, "message": "Too low.", "message_fr": "Trop bas."}
 
-    page = read_page(report_of({"language": "fr"}, checks=[check | {"value": 0.25}]) / "report.html")
+    folder = report_of({"language": "fr"}, checks=[check])
 
-    assert "new_check Kenya Valeur : 0,25." in page.block("constats").text
+    (item,) = read_page(folder / "report.html").block("constats").find("li")
+    assert item.text.endswith("Naissances vivantes Trop bas.")
+    assert "Too low." not in (folder / "report.html").read_text(encoding="utf-8")
+    assert "Trop bas." in list(openpyxl.load_workbook(folder / "healthcov.xlsx")["Constats"].values)[1]
+
+
+def test_with_routine_data_alone_the_page_names_no_other_source(make_project, read_page):
+    project = make_project("[report]\nlanguage = 'fr'")
+    rows = ["country,area,period,indicator,value"]
+    rows += [
+        f"KEN,{area},2024,{code},{1000 + 10 * len(code)}"
+        for area in "ABC"
+        for code in ("anc1", "dtp1", "dtp3")
+    ]
+    (project.root / "hmis.csv").write_text("\n".join(rows), encoding="utf-8")
+    project.ingest([project.root / "hmis.csv"])
+
+    page = read_page(project.refresh().release.path / "report.html")
+
+    method = page.section("method").text
+    assert re.search(r"CPN1 \d+ %, DTC1 \d+ %", method)
+    assert [source for source in ("recensement", "WPP", "état civil") if source in method] == []
+    assert "enquêtes" not in page.block("Couverture en 2024").text
+    described = [heading.text for heading in page.block("Méthodes utilisées").find("strong")]
+    assert described == ["Données de routine", "Couverture estimée"]
 
 
 @pytest.mark.parametrize("name", [PAGE_WORDS, LABELS])

@@ -82,6 +82,21 @@ def test_a_suppressed_region_has_no_figure_and_small_samples_are_marked(report_o
     assert "Kwale *†40.0% Lamu – Lines are 95% intervals. There is no national figure" in without_nation.text
 
 
+def test_emus_are_said_to_inform_mcpr_only_where_a_fit_used_them(report_of, read_page):
+    emu = [{"year": 2029, "data_type": "visits", "women": "all", "emu": 0.2}]
+    fit = {"year": 2030, "indicator": "mcpr", "women": "all", "estimate": 0.3, "status": "ok"}
+
+    def section(model, emu):
+        folder = report_of(emu=emu, family_planning=[fit | {"model": model, "is_preferred": True}])
+        return read_page(folder / "report.html").section("family_planning").text
+
+    assert "No estimate of mCPR on this page uses them. These have no interval." in section(
+        "survey_only", emu
+    )
+    assert "Their changes inform the trend" in section("survey_emu", emu)
+    assert "inform" not in section("survey_only", [])
+
+
 def test_kenyas_real_files_fill_their_sections_in_french(make_project, shared, read_page):
     data = shared / "data"
     project = make_project("[report]\nlanguage = 'fr'")
@@ -94,4 +109,4 @@ def test_kenyas_real_files_fill_their_sections_in_french(make_project, shared, r
         assert page.section(section).find("figure"), section
     assert len(page.section("denominators").block("Cibles pour").rows) == 47
     assert "Les chiffres semblent permutés entre les zones Kenya · 2023 · BCG" in page.section("summary").text
-    assert "Valeur :" not in page.text, "a finding has no French words"
+    assert "Passed over" not in page.text

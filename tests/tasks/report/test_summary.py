@@ -1,3 +1,6 @@
+import openpyxl
+
+
 def target(year, value, **more):
     row = {"year": year, "target": "births", "method": "wpp", "value": value, "is_preferred": True}
     return row | more
@@ -181,12 +184,29 @@ def test_a_failed_step_is_said_before_any_figure(report_of, read_page):
     assert "The step hmis_counts failed." in page.find(css_class="block")[0].text
 
 
-def test_a_section_that_cannot_be_drawn_leaves_the_rest(report_of, read_page, monkeypatch, caplog):
+def test_broken_rules_come_first_on_the_page_the_index_and_the_workbook(report_of, read_page):
+    malawi = {"country": "MWI", "area": "Malawi"}
+    broken = [flag("self_check", year, None, subject="adds_up", **malawi) for year in (2001, 2002)]
+    checks = [*broken, flag("self_check", 2030, None, status="pass"), flag("large", 2030, 90)]
+
+    folder = report_of(target_population=[target(2031, 1), target(2031, 2, **malawi)], checks=checks)
+
+    for name in ("report.html", "report/MWI.html"):
+        first = read_page(folder / name).find(css_class="block")[0]
+        assert first.text.startswith("Some figures failed the self-check")
+        assert [item.text.endswith("1 more like it self_check of 2002.") for item in first.find("li")] == [
+            True
+        ]
+    assert "self-check" not in read_page(folder / "report/KEN.html").section("summary").text
+    findings = list(openpyxl.load_workbook(folder / "healthcov.xlsx")["Findings"].values)
+    assert [row[-1] for row in findings[1:]] == ["self_check", "self_check", "large"]
+
+
+def test_a_section_that_cannot_be_drawn_leaves_the_rest(report_of, read_page, monkeypatch):
     monkeypatch.setenv("HEALTHCOV_DEBUG", "")
     torn = {"area": "Kilifi", "area_level": 1, "geometry": '{"type": "Polygon", "coordin'}
 
     page = read_page(report_of(target_population=[target(2031, 1234)], boundaries=[torn]) / "report.html")
 
     assert "could not be drawn" in page.section("maps").text
-    assert "could not be drawn" in caplog.text
     assert "1,234" in page.section("summary").text

@@ -41,6 +41,20 @@ def test_it_lists_the_findings_and_describes_every_table(workbook, demo_release)
     assert described >= {table.name for table in tables_in("published")}
 
 
+@pytest.mark.parametrize(
+    ("language", "sheet", "note"), [("en", "Coverage", "It was adjusted."), ("fr", "Couverture", "Corrigé.")]
+)
+def test_a_row_of_coverage_has_its_reported_count_and_its_note(report_of, language, sheet, note):
+    row = {"year": 2029, "indicator": "dtp3", "method": "wpp", "is_preferred": True, "numerator": 926}
+    row |= {"reported_numerator": 626, "note": "It was adjusted.", "note_fr": "Corrigé."}
+
+    folder = report_of({"language": language}, admin_coverage=[row])
+
+    _, cells = openpyxl.load_workbook(folder / "healthcov.xlsx")[sheet].values
+    assert 926 in cells
+    assert cells[-2:] == (626, note)
+
+
 def test_a_full_sheet_leaves_off_whole_years_and_says_so(report_of):
     rows = [
         {"area": area, "area_level": level, "year": year, "target": "births", "method": "wpp", "value": 1}
