@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from ...schemas.settings import Settings
+from ..common.wording.sentences import sentence
 from ..surveys.engine import Floats, divide
 from ..surveys.engine.intervals import at_boundary, effective_size, wilson
 from .findings import Findings
@@ -115,10 +116,11 @@ class _Figures:
             if total <= 1 + self.tolerance:
                 regions.append(str(area_id))
                 continue
-            problem = (
-                "A facility type has no coverage" if np.isnan(total) else "The coverages add up to over 1"
+            message = (
+                sentence("cells_coverage.blank")
+                if np.isnan(total)
+                else sentence("cells_coverage.too_high", total=total)
             )
-            message = f"{problem} in the `cells` of this area, which is left out. Correct the file."
             self.findings.missing("cells_coverage", self.subject, message, area_id=area_id, value=total)
         return regions
 
@@ -127,10 +129,7 @@ class _Figures:
         known = set(rows["facility_type"][rows["readiness"].notna()])
         named = rows[rows["area_id"].isin(self.regions)].groupby("facility_type")["coverage"].max()
         for kind in named.index[named > 0].difference(list(known)):
-            message = (
-                f"The `cells` give the type {kind} no readiness in any area, so those whom it served "
-                "count as not effectively covered. Give one, in a row for the nation if need be."
-            )
+            message = sentence("facility_type.not_in_cells", kind=kind)
             self.findings.flag("facility_type", f"{self.subject}.{kind}", message, cause="not_sampled")
         return sorted(known.intersection(named.index))
 
@@ -139,13 +138,16 @@ class _Figures:
         if self.regions == [self.nation]:
             return np.ones(1), False
         shares = self.rows.groupby("area_id")["area_share"].max().reindex(self.regions).to_numpy(float)
-        if abs(shares.sum() - 1) <= self.tolerance:
-            return shares / shares.sum(), True
-        message = (
-            f"There is no national figure from the `cells`: area_share adds up to {np.nansum(shares):.3g}"
-            f"{', and some areas have none' * bool(np.isnan(shares).any())}. Give each area's share."
-        )
-        self.findings.missing("cells_area_share", self.subject, message, value=np.nansum(shares), reference=1)
+        total, left_out = np.nansum(shares), set(self.rows["area_id"]) - {self.nation, *self.regions}
+        if left_out:
+            message = sentence("cells_area_share.left_out", count=len(left_out))
+        elif np.isnan(shares).any():
+            message = sentence("cells_area_share.blank", total=total)
+        elif abs(total - 1) > self.tolerance:
+            message = sentence("cells_area_share.not_one", total=total)
+        else:
+            return shares / total, True
+        self.findings.missing("cells_area_share", self.subject, message, value=total, reference=1)
         return np.nan_to_num(shares), False
 
     def _sizes(self, name: str, share: Floats, variance: Floats, n: Floats) -> Floats:
@@ -155,14 +157,10 @@ class _Figures:
         unknown = at_boundary(share) & ~(n > 0)
         if unknown.any():
             smallest = size[np.isfinite(size) & ~unknown].min(initial=np.inf)
-            taken = (
-                f"from a sample of {smallest:.0f}, the smallest given"
-                if np.isfinite(smallest)
-                else "as exact"
-            )
             message = (
-                f"{unknown.sum()} of the `cells` have a {name} of 0 or 1 and no {name}_n. The score interval "
-                f"takes them {taken}. Give {name}_n."
+                sentence("cells_sample_size.smallest", count=unknown.sum(), name=name, size=smallest)
+                if np.isfinite(smallest)
+                else sentence("cells_sample_size.exact", count=unknown.sum(), name=name)
             )
             self.findings.flag("cells_sample_size", f"{self.subject}.{name}", message, value=unknown.sum())
             size = np.where(unknown, smallest, size)

@@ -9,9 +9,11 @@ import pandas as pd
 
 from ...schemas.conditions import ConditionError, calculate, columns_used, evaluate, holds
 from ...schemas.settings.effective_coverage import FacilitySurveySettings, MeasureSettings, ServiceSettings
+from ..common.wording.english import english, sentence_behind
+from ..common.wording.sentences import sentence
 from ..surveys.engine import Bools, Floats, Ints, Lonely, Sample
 from .facility_design import as_codes, design_faults, interviewed, numbers_of
-from .findings import DRAFT, Findings
+from .findings import Findings
 from .methods.readiness import SHARE_SPREAD
 from .spa import provider_key
 
@@ -75,10 +77,10 @@ class FacilitySurvey:
 
 def describe(files: FacilityFiles, lonely: Lonely, findings: Findings) -> FacilitySurvey | None:
     """None where the settings do not give a design. A faulty service or item costs only itself."""
-    settings = files.settings
+    settings, section = files.settings, f"[{files.section}]"
     if not settings.weight or not settings.services:
-        lacking = "services" if settings.weight else "weight and services"
-        message = f"Readiness needs the {lacking} of [{files.section}] in the settings. {DRAFT}."
+        code = "facility_survey.no_services" if settings.weight else "facility_survey.no_weight"
+        message = sentence(code, section=section) + sentence("effective_coverage.draft")
         findings.missing("facility_survey", "settings", message, cause="no_settings")
         return None
     try:
@@ -87,7 +89,7 @@ def describe(files: FacilityFiles, lonely: Lonely, findings: Findings) -> Facili
         region = _regions(files, records, findings)
         kind = _types(files, records, sample.weight, findings)
     except ValueError as error:
-        message = f"[{files.section}] does not fit the facility file: {error}. Correct the settings."
+        message = sentence("facility_survey.bad_settings", section=section, error=sentence_behind(error))
         findings.missing("facility_survey", "settings", message, cause="bad_settings")
         return None
     services = {name: _service(files, name, records, findings) for name in settings.services}
@@ -109,9 +111,20 @@ def combine(measure: MeasureSettings, items: Mapping[str, Measure]) -> Measure:
 
 def _sample(settings: FacilitySurveySettings, records: pd.DataFrame, lonely: Lonely) -> Sample:
     if records.empty:
-        raise ValueError("no facility counts as interviewed")
+        raise ValueError(english(sentence("facility_survey.none_interviewed")))
     if fault := next(design_faults(settings, records), None):
-        raise ValueError(str(fault).rstrip("."))
+        problem, remedy = sentence_behind(fault.problem), sentence_behind(fault.remedy)
+        raise ValueError(
+            english(
+                sentence(
+                    "facility_survey.fault",
+                    row=fault.row,
+                    column=fault.column,
+                    problem=problem,
+                    remedy=remedy,
+                )
+            )
+        )
     strata = [as_codes(calculate(expression, records)) for expression in settings.strata or ()]
     return Sample.build(
         numbers_of(settings.weight or "1", records),
@@ -124,13 +137,13 @@ def _sample(settings: FacilitySurveySettings, records: pd.DataFrame, lonely: Lon
 
 def _regions(files: FacilityFiles, records: pd.DataFrame, findings: Findings) -> Ints:
     if not files.settings.area:
-        message = f"Readiness is national only: set `area` in [{files.section}] to the column of regions."
+        message = sentence("facility_survey.no_area", section=f"[{files.section}]")
         findings.missing("facility_survey", "area", message, cause="no_area")
         return np.full(len(records), -1)
     number = {code: files.regions.index(region) for code, region in files.region_codes.items()}
     region = np.array([number.get(code, -1) for code in as_codes(calculate(files.settings.area, records))])
     if count := int(np.sum(region < 0)):
-        message = f"{count} of {len(records)} facilities have no region, and count for the nation only."
+        message = sentence("facility_survey.no_region", value=count, reference=len(records))
         findings.flag(
             "facility_survey", "area", message, value=count, reference=len(records), cause="no_region"
         )
@@ -142,17 +155,16 @@ def _types(files: FacilityFiles, records: pd.DataFrame, weight: Floats, findings
     if not files.settings.types:
         return np.full(len(records), -1)
     matches = evaluate(files.settings.types, records).to_numpy()
-    for cause, affected, words in (
-        ("no_type", matches.sum(axis=1) == 0, "meet no condition of {}, so they count only in the totals"),
-        ("two_types", matches.sum(axis=1) > 1, "meet several conditions of {}, and take the first"),
+    for cause, affected, code in (
+        ("no_type", matches.sum(axis=1) == 0, "facility_type.no_type"),
+        ("two_types", matches.sum(axis=1) > 1, "facility_type.two_types"),
     ):
         if affected.any():
             first_row = records["source_row"][affected].iloc[0]
             findings.flag(
                 "facility_type",
                 cause,
-                f"{affected.sum()} of {len(records)} facilities (the first in row {first_row}) "
-                f"{words.format(section)}. Give each facility one type.",
+                sentence(code, value=affected.sum(), reference=len(records), row=first_row, section=section),
                 value=affected.sum(),
                 reference=len(records),
                 statistic=100 * weight[affected].sum() / weight.sum(),
@@ -167,7 +179,8 @@ def _service(files: FacilityFiles, name: str, records: pd.DataFrame, findings: F
     try:
         offered = holds(settings.offered or "true", records)
     except ConditionError as error:
-        findings.missing("readiness_item", name, f"In {section}, {error}.", cause="bad_settings")
+        message = sentence("readiness_item.bad_condition", section=section, error=str(error))
+        findings.missing("readiness_item", name, message, cause="bad_settings")
         return None
     try:
         in_one_scan = evaluate(settings.items, records)
@@ -183,7 +196,9 @@ def _service(files: FacilityFiles, name: str, records: pd.DataFrame, findings: F
                 present = in_one_scan[item].to_numpy() if item in in_one_scan else holds(condition, records)
             items[item] = Measure(present.astype(float))
         except ValueError as error:
-            message = f"In {section}, the item {item} and the measures that use it are left out: {error}."
+            message = sentence(
+                "readiness_item.left_out", section=section, item=item, error=sentence_behind(error)
+            )
             findings.missing("readiness_item", f"{name}.{item}", message, cause="no_item")
     measures = {
         name: combine(measure, items)
@@ -197,7 +212,7 @@ def _require_answers(condition: str, records: pd.DataFrame) -> None:
     """A skipped question counts as absent, but one that nobody was asked says nothing."""
     columns = sorted(columns_used(condition))
     if len(records) and columns and set(columns) <= set(records) and records[columns].isna().all(axis=None):
-        raise ValueError(f"{', '.join(columns)} is empty in every record, so the question was not asked")
+        raise ValueError(english(sentence("readiness_item.not_asked", columns=columns, count=len(columns))))
 
 
 def _of_any_provider(
@@ -205,20 +220,19 @@ def _of_any_provider(
 ) -> Bools:
     """A facility where no provider was interviewed does not have the item."""
     if files.providers is None:
-        raise ValueError(f"ingest the provider file with --country {files.country} --year {files.year}")
+        raise ValueError(
+            english(sentence("readiness_item.no_providers", country=files.country, year=files.year))
+        )
     own_key = (files.settings.facility_id or "").lower()
     key = provider_key(files.settings, list(files.providers.columns))
     if own_key not in records or key is None:
-        raise ValueError("set facility_id (and provider_facility_id) to the column that joins the two files")
+        raise ValueError(english(sentence("readiness_item.no_key")))
     ids, employer = as_codes(records[own_key]), as_codes(files.providers[key])
     stray = ~employer.isin(as_codes(files.facilities[own_key])) | (employer == "")
     if stray.all():
-        raise ValueError(f"no provider's {key} is a facility's {own_key}")
+        raise ValueError(english(sentence("readiness_item.no_match", provider_key=key, facility_key=own_key)))
     if stray.any():
-        message = (
-            f"{stray.sum()} of {len(stray)} providers are at a facility that the facility file lacks, and "
-            "are left out. Check that both files are of one survey."
-        )
+        message = sentence("facility_survey.stray_providers", value=stray.sum(), reference=len(stray))
         figures = {"value": stray.sum(), "reference": len(stray), "cause": "stray_providers"}
         findings.flag("facility_survey", "providers", message, **figures)
     _require_answers(condition, files.providers)

@@ -7,6 +7,8 @@ import pandas as pd
 from ...schemas.conditions import calculate, holds
 from ...schemas.errors import Fault
 from ...schemas.settings.effective_coverage import FacilitySurveySettings
+from ..common.wording.english import english
+from ..common.wording.sentences import sentence
 
 
 def records_name(country: str, year: int, part: str) -> str:
@@ -43,18 +45,20 @@ def design_faults(settings: FacilitySurveySettings, records: pd.DataFrame) -> It
     """What would keep the interviewed facilities from being a sample."""
 
     def faults(rows: pd.Series, column: str, problem: str, remedy: str) -> Iterator[Fault]:
+        problem, remedy = english(sentence(problem)), english(sentence(remedy))
         return (Fault(problem, remedy, row=int(row), column=column) for row in records["source_row"][rows])
 
-    leave_out = "Correct it, or leave the facility out with `interviewed` in the settings"
+    leave_out = "facility_survey.leave_out"
     if settings.weight:
         weight = numbers_of(settings.weight, records)
         unusable = ~weight.between(0, float("inf"), inclusive="left")
-        yield from faults(unusable, settings.weight, "the weight is not a number of 0 or more", leave_out)
+        yield from faults(unusable, settings.weight, "facility_survey.bad_weight", leave_out)
     for expression in filter(None, [*(settings.strata or ()), settings.cluster, settings.stratum_size]):
         is_empty = as_codes(calculate(expression, records)) == ""
-        yield from faults(is_empty, expression, "the design needs a value here", leave_out)
+        yield from faults(is_empty, expression, "facility_survey.empty_design", leave_out)
     if settings.facility_id and settings.facility_id.lower() in records:
         ids = as_codes(records[settings.facility_id.lower()])
         repeated = ids.duplicated() & (ids != "")
-        problem = "this facility is in an earlier row too"
-        yield from faults(repeated, settings.facility_id, problem, "Keep one row for each facility")
+        yield from faults(
+            repeated, settings.facility_id, "facility_survey.repeated", "facility_survey.keep_one"
+        )

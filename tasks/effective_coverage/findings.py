@@ -7,8 +7,7 @@ import pandas as pd
 
 from ...schemas.frames import frame_of
 from ...schemas.tables.core import CHECKS
-
-DRAFT = "`healthcov crosswalk` drafts these settings from the files' labels"
+from ..common.wording.sentences import in_words
 
 
 @dataclass(frozen=True)
@@ -46,5 +45,10 @@ class Findings:
     def flag(self, check_name: str, subject: str, message: str, **figures: Any) -> None:
         self.add("flag", check_name, subject, message, **figures)
 
-    def frame(self) -> pd.DataFrame:
+    def for_release(self) -> pd.DataFrame:
         return frame_of(CHECKS, self.rows.values())
+
+    def frame(self) -> pd.DataFrame:
+        """In English, for a program that calls the methods itself."""
+        rows = self.for_release()
+        return rows.assign(message=rows["message"].map(in_words, na_action="ignore"))

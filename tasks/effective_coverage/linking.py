@@ -11,10 +11,12 @@ from ...schemas.conditions import ConditionError
 from ...schemas.errors import nearest_name
 from ...schemas.settings import Settings
 from ...schemas.settings.effective_coverage import NO_FACILITY
+from ..common.wording.english import sentence_behind
+from ..common.wording.sentences import sentence
 from ..surveys.engine import Bools, Design, Floats, Ints, rao_wu
 from ..surveys.survey import Cases, HouseholdSurvey, Unavailable
 from .facilities import FacilitySurvey, Measure, Service
-from .findings import DRAFT, Findings
+from .findings import Findings
 from .link_findings import report_borrowing, report_regions
 from .methods import bootstrap
 from .methods.readiness import LinkedReadiness, Readiness
@@ -25,7 +27,7 @@ from .sources_of_care import best_source, report_unmapped_sources
 
 
 class _NoLink(Exception):
-    """A table of sources cannot be used, for the reason given."""
+    """A table of sources cannot be used, for the reason in its sentence."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,10 +73,7 @@ class Link:
 
     def _of_table(self, table: str, indicators: Sequence[str]) -> Iterator[Rows]:
         if not indicators:
-            raise _NoLink(
-                f"No indicator is linked through {self._section(table)}: name the table anc, delivery, "
-                "diarrhoea, ari or fever, or list its indicators in [effective_coverage.indicators]."
-            )
+            raise _NoLink(sentence("effective_coverage.nothing_linked", section=self._section(table)))
         service_name, service = self._service(table)
         types = self._types(table, service_name, service)
         kind = np.array([types.index(name) if name in types else -1 for name in self.facility.types] + [-1])
@@ -127,9 +126,11 @@ class Link:
         service = self.facility.services.get(name)
         if service is None or not service.measures:
             raise _NoLink(
-                f"Effective coverage through {self._section(table)} needs a measure of readiness from "
-                f"[{files.section}.services.{name}], and none could be computed. Give its items, or mend "
-                "what the readiness_item checks name."
+                sentence(
+                    "effective_coverage.no_measure",
+                    section=self._section(table),
+                    service=f"[{files.section}.services.{name}]",
+                )
             )
         return name, service
 
@@ -139,24 +140,26 @@ class Link:
         for name in sources:
             if name != NO_FACILITY and name not in facility.types:
                 nearest = nearest_name(name, facility.types)
+                named = {
+                    "section": self._section(table),
+                    "name": name,
+                    "types": f"[{facility.files.section}.types]",
+                }
                 raise _NoLink(
-                    f"{self._section(table)} names the type {name}, which [{facility.files.section}.types] "
-                    + (
-                        f"lacks (the nearest is {nearest}). Use one name in both."
-                        if nearest
-                        else f"lacks. {DRAFT}."
-                    )
+                    sentence("effective_coverage.misspelt_type", nearest=nearest, **named)
+                    if nearest
+                    else sentence("effective_coverage.unknown_type", **named)
+                    + sentence("effective_coverage.draft")
                 )
         sampled = set(facility.kind[service.offered & (facility.sample.weight > 0)])
         types = [name for kind, name in enumerate(facility.types) if name in sources and kind in sampled]
         if not types:
-            raise _NoLink(f"No sampled facility of a type in {self._section(table)} offers {service_name}.")
+            raise _NoLink(
+                sentence("effective_coverage.not_offered", section=self._section(table), service=service_name)
+            )
         for name in sources:
             if name not in (*types, NO_FACILITY):
-                message = (
-                    f"No sampled facility of the type {name} offers {service_name}, so those who name only "
-                    "this source count as not effectively covered. Join it with another type."
-                )
+                message = sentence("facility_type.not_sampled", kind=name, service=service_name)
                 self.findings.flag("facility_type", f"{table}.{name}", message, cause="not_sampled")
         return types
 
@@ -166,7 +169,12 @@ class Link:
             cases = self.household.cases(indicator, conditions=sources.values())
             gave = cases.holds({NO_FACILITY: "false"} | sources)
         except (Unavailable, ConditionError) as error:
-            message = f"No effective coverage of {indicator} through {self._section(table)}: {error}"
+            message = sentence(
+                "effective_coverage.no_indicator",
+                indicator=indicator,
+                section=self._section(table),
+                error=sentence_behind(error),
+            )
             self.findings.missing("effective_coverage", indicator, message, cause="no_indicator")
             return None
         region = np.where(cases.region < 0, len(self.household.regions), cases.region)

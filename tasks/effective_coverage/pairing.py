@@ -5,9 +5,10 @@ from contextlib import suppress
 
 from ...schemas.settings import Settings
 from ...schemas.settings.effective_coverage import DEFAULT_INDICATORS
+from ..common.wording.sentences import sentence
 from ..surveys.survey import HouseholdSurvey, Unavailable
 from .facilities import FacilityFiles
-from .findings import DRAFT, Findings
+from .findings import Findings
 
 
 def nearest_in_time(household: HouseholdSurvey, surveys: Sequence[FacilityFiles]) -> FacilityFiles | None:
@@ -28,25 +29,21 @@ def partner_of(
     files = nearest_in_time(household, surveys)
     if files is None:
         wanted = household.settings.facility_survey
-        message = (
-            f"Effective coverage for {household.survey_id} needs "
-            + (f"the facility survey {wanted}, which the settings name" if wanted else "a facility survey")
-            + f": ingest one with --country {household.country} --year YEAR."
+        code = (
+            "effective_coverage.no_named_facility_survey"
+            if wanted
+            else "effective_coverage.no_facility_survey"
         )
+        message = sentence(code, survey_id=household.survey_id, wanted=wanted, country=household.country)
         findings.missing("effective_coverage", "all", message, cause="no_facility_survey")
         return None
+    both = {"survey_id": household.survey_id, "facility_survey_id": files.survey_id}
     if not household.settings.sources:
-        message = (
-            f"Effective coverage needs [household_surveys.{household.survey_id}.sources] in the settings: "
-            f"which answers mean each type of facility in {files.survey_id}. {DRAFT}."
-        )
+        message = sentence("effective_coverage.no_crosswalk", **both) + sentence("effective_coverage.draft")
         findings.missing("effective_coverage", "all", message, cause="no_crosswalk")
         return None
     apart, limit = abs(files.year - household.year), settings.effective_coverage.max_years_apart
-    message = (
-        f"The household survey {household.survey_id} is linked with the facility survey {files.survey_id}, "
-        f"{apart} years apart, and readiness may have changed. `facility_survey` can name another."
-    )
+    message = sentence("survey_years_apart.apart", years=apart, **both)
     findings.add(
         "flag" if apart > limit else "pass",
         "survey_years_apart",

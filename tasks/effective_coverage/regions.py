@@ -7,6 +7,8 @@ import numpy as np
 
 from ...schemas.errors import nearest_name
 from ..areas.names import name_key
+from ..common.wording.english import english
+from ..common.wording.sentences import sentence
 from ..surveys.engine import Ints
 from ..surveys.survey import Region
 from .facilities import FacilityRegion
@@ -74,7 +76,11 @@ def _area_named(text: str, names: Mapping[str, Sequence[str]], survey: str) -> s
     if len(found) == 1:
         return found[0]
     if found:
-        raise ValueError(f"{text!r} could be any of {len(found)} regions of the {survey} survey")
+        raise ValueError(
+            english(
+                sentence("effective_coverage.ambiguous_region", name=text, count=len(found), survey=survey)
+            )
+        )
     nearest = nearest_name(text, [spellings[0] for spellings in names.values()])
-    hint = f" (the nearest is {nearest!r})" if nearest else ""
-    raise ValueError(f"the {survey} survey has no region {text!r}{hint}")
+    code = "effective_coverage.misspelt_region" if nearest else "effective_coverage.unknown_region"
+    raise ValueError(english(sentence(code, survey=survey, name=text, nearest=nearest)))

@@ -1,11 +1,11 @@
 """Each respondent's source of care, and what is lost or borrowed in linking it with a facility type."""
 
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ...schemas.conditions import ConditionError
+from ..common.wording.sentences import sentence
 from ..surveys.engine import Bools, Floats, Ints
 from ..surveys.survey import Cases
 from .findings import Findings
@@ -34,12 +34,6 @@ def share_figures(cases: Cases, chosen: Bools) -> dict[str, Any]:
     }
 
 
-def in_words(figures: Mapping[str, float]) -> str:
-    return (
-        f"{figures['value']:,} of {figures['reference']:,} respondents in need ({figures['statistic']:.1f}%)"
-    )
-
-
 def report_unmapped_sources(
     cases: Cases, unmapped: Bools, table: str, section: str, threshold: float, findings: Findings
 ) -> None:
@@ -48,26 +42,28 @@ def report_unmapped_sources(
     if not unmapped.any():
         findings.add("pass", "unmapped_source", table, None, threshold=threshold, **figures)
         return
-    answers = _answers_given(cases, unmapped, table)
-    listed = "; ".join(f"{label} {share_figures(cases, who)['statistic']:.1f}%" for label, who in answers)
-    message = (
-        f"{in_words(figures)} were served at a source that is linked with no facility type, and count as "
-        f"not effectively covered{': ' if listed else ''}{listed}. In {section}, add each answer to its "
-        "type, or to no_facility if it has none."
-    )
+    message = sentence("unmapped_source.unlinked", **figures)
+    if answers := _answers_given(cases, unmapped, table):
+        message += sentence("unmapped_source.answers", answers=answers)
+    message += sentence("unmapped_source.add_answers", section=section)
     status = "flag" if figures["statistic"] > threshold else "pass"
     findings.add(status, "unmapped_source", table, message, threshold=threshold, **figures)
 
 
-def _answers_given(cases: Cases, unmapped: Bools, table: str) -> Sequence[tuple[str, Bools]]:
-    """The commonest first."""
+def _answers_given(cases: Cases, unmapped: Bools, table: str) -> str:
+    """As parts of a sentence, the commonest first."""
     labels = cases.answers(table)
     try:
         gave = cases.holds({condition: condition for condition in labels}) if labels else {}
     except ConditionError:
-        return []
-    answers = [(f"{labels[text]} ({text})", unmapped & gave[text].to_numpy()) for text in labels]
+        return ""
+    answers = [("unmapped_source.answer", text, unmapped & gave[text].to_numpy()) for text in labels]
     if answers:
-        answers.append(("no source named", unmapped & ~np.any([who for _, who in answers], axis=0)))
-    given = [(label, who) for label, who in answers if who.any()]
-    return sorted(given, key=lambda answer: -cases.sample.weight[answer[1]].sum())
+        answers.append(
+            ("unmapped_source.no_answer", "", unmapped & ~np.any([who for *_, who in answers], axis=0))
+        )
+    given = [(code, text, share_figures(cases, who)["statistic"]) for code, text, who in answers if who.any()]
+    return "".join(
+        sentence(code, label=labels.get(text), condition=text, percent=percent)
+        for code, text, percent in sorted(given, key=lambda answer: -answer[2])
+    )

@@ -16,6 +16,8 @@ from ...schemas.tables.effective_coverage import (
 )
 from ...schemas.tables.surveys import HOUSEHOLD_FILES
 from ..common.step import Results, Step, StepInputs
+from ..common.wording.english import sentence_behind
+from ..common.wording.sentences import sentence
 from ..surveys.task import SURVEY_INPUTS, load_surveys
 from .cells import KEYS, rows_from_cells
 from .facilities import FacilityFiles, describe
@@ -37,11 +39,9 @@ def compute_readiness(inputs: StepInputs) -> Results:
     ingested = {files.survey_id for files in surveys}
     for country, year in inputs.frame(FACILITY_FILES)[["country", "year"]].itertuples(index=False):
         if f"{country}-{year}" not in ingested:
-            message = (
-                f"The providers of {country}-{year} need their facility file: ingest it with --year {year}."
-            )
+            message = sentence("facility_survey.no_file", country=country, year=year)
             findings.of(country, year).missing("facility_survey", "facilities", message, cause="no_file")
-    return {READINESS: pd.concat(tables) if tables else pd.DataFrame(), CHECKS: findings.frame()}
+    return {READINESS: pd.concat(tables) if tables else pd.DataFrame(), CHECKS: findings.for_release()}
 
 
 def compute_effective_coverage(inputs: StepInputs) -> Results:
@@ -51,11 +51,11 @@ def compute_effective_coverage(inputs: StepInputs) -> Results:
     for rows in rows_from_cells(inputs.frame(CELLS), inputs.settings, findings):
         country, year, indicator, measure = key = tuple(rows.keys[name] for name in KEYS)
         if key in from_records:
-            message = "The `cells` are not used, since the surveys' own records give the same figures."
+            message = sentence("cells_superseded.by_records")
             findings.of(country, year).flag("cells_superseded", f"{indicator}.{measure}", message)
         else:
             written.append(rows)
-    return {**frames_of(written), CHECKS: findings.frame()}
+    return {**frames_of(written), CHECKS: findings.for_release()}
 
 
 def _from_records(inputs: StepInputs, surveys: Sequence[FacilityFiles], findings: Findings) -> Iterator[Rows]:
@@ -63,9 +63,7 @@ def _from_records(inputs: StepInputs, surveys: Sequence[FacilityFiles], findings
     surveyed = set(inputs.frame(HOUSEHOLD_FILES)["country"])
     for files in surveys:
         if files.country not in surveyed:
-            message = (
-                f"Effective coverage needs a household survey to link with {files.survey_id}: ingest one."
-            )
+            message = sentence("effective_coverage.no_household_survey", survey_id=files.survey_id)
             own = findings.of(files.country, files.year)
             own.missing("effective_coverage", "all", message, cause="no_household_survey")
     for household in load_surveys(inputs):
@@ -74,9 +72,7 @@ def _from_records(inputs: StepInputs, surveys: Sequence[FacilityFiles], findings
             continue
         # The step before has reported what is wrong with the facility survey itself.
         if (facility := describe(files, settings.surveys.lonely_clusters, Findings())) is None:
-            message = (
-                f"Effective coverage needs the readiness of {files.survey_id}: see the facility_survey check."
-            )
+            message = sentence("effective_coverage.no_readiness", survey_id=files.survey_id)
             own.missing("effective_coverage", "all", message, cause="no_readiness")
             continue
         try:
@@ -84,7 +80,9 @@ def _from_records(inputs: StepInputs, surveys: Sequence[FacilityFiles], findings
                 household.regions, files.regions, household.settings.facility_regions, areas
             )
         except ValueError as error:
-            message = f"In [household_surveys.{household.survey_id}.facility_regions], {error}. Correct it."
+            message = sentence(
+                "effective_coverage.bad_regions", survey_id=household.survey_id, error=sentence_behind(error)
+            )
             own.missing("effective_coverage", "all", message, cause="bad_regions")
             continue
         yield from Link(household, facility, regions, areas, settings, own).rows()

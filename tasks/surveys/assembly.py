@@ -8,6 +8,8 @@ import pandas as pd
 
 from ...schemas.settings import Settings
 from ...schemas.settings.surveys import HouseholdSurveySettings
+from ..common.wording.english import english
+from ..common.wording.sentences import sentence
 from .files import SurveyFile
 from .programmes import PROGRAMMES
 from .programmes.rules import CLUSTER, REGION, STRATUM, WEIGHT
@@ -58,9 +60,9 @@ def _rounds(entries: list[Entry]) -> list[_Round]:
             survey_id = f"{own_id}-{sum(name.startswith(own_id) for name in rounds) + 1}"
         rounds[survey_id] = _Round(survey_id, sorted(group, key=_preference))
         if survey_id != own_id:
-            rounds[survey_id].warnings["two_surveys"] = (
-                f"{group[0]['file_name']} is of a second survey {own_id}, so it is published as "
-                f"{survey_id}. To name it, and give it settings, ingest it with --set name=NAME."
+            file = group[0]["file_name"]
+            rounds[survey_id].warnings["two_surveys"] = english(
+                sentence("survey_files.two_surveys", file=file, own_id=own_id, survey_id=survey_id)
             )
     return list(rounds.values())
 
@@ -98,10 +100,9 @@ def _survey(
         frames, [entry["part"] for entry in entries], settings.surveys.lonely_clusters
     )
     if misfits:
-        one.warnings["other_clusters"] = (
-            f"{', '.join(entries[at]['file_name'] for at in misfits)} does not have the clusters of "
-            f"{first['file_name']}, so no figure combines them. If it is of another survey, ingest it with "
-            "--set name=NAME."
+        names = [entries[at]["file_name"] for at in misfits]
+        one.warnings["other_clusters"] = english(
+            sentence("survey_files.other_clusters", files=names, count=len(names), first=first["file_name"])
         )
     is_shared = [sample.design is samples[0].design for sample in samples]
     own = regions[regions["country"] == first["country"]]

@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 
 from ...schemas.settings.surveys import CsectionSettings, SurveySettings
 from ...schemas.tables.surveys import QUINTILES
+from ..common.wording.sentences import sentence
 from .engine import ClusterTotals, Floats, divide, ratios, tabulate
 from .engine.intervals import share_interval, t_quantile
-from .fertility import FertilityTotals, crude_birth_rate, total_fertility
+from .fertility import FertilityTotals, crude_birth_rate, require_one_design, total_fertility
 from .precision import estimate_with_se, sample_status
 from .survey import Cases, HouseholdSurvey, Unavailable
 
@@ -48,8 +49,7 @@ def from_records(
 ) -> pd.DataFrame:
     """The quintiles and their total. The error takes in the weights', and all that the quintiles share."""
     file, fertility_of = births.file, WEIGHTINGS[weighting]
-    if file.sample.design is not fertility.totals.design:
-        raise Unavailable(f"{file} and {fertility.women} do not share their clusters.", "other_clusters")
+    require_one_design(file, fertility.women)
     values = np.column_stack([births.is_covered, births.in_need])
     by_domain = ClusterTotals.side_by_side([tabulate(file.sample, values, file.domains), fertility.totals])
     totals = by_domain.pooled(range(1, 1 + COUNT))
@@ -61,10 +61,8 @@ def from_records(
 
     (estimate,), (se,) = estimate_with_se(totals, statistic, survey.method, survey.rng("csection"))
     if np.isnan(estimate).any():
-        message = (
-            f"{survey.survey_id} does not give a C-section rate and a {weighting} for each wealth quintile."
-        )
-        raise Unavailable(f"{message} Ingest files that have the wealth index.", "no_quintiles")
+        said = sentence("survey_indicator.no_quintiles", survey_id=survey.survey_id, weighting=weighting)
+        raise Unavailable.saying(said, "no_quintiles")
     n = file.domains.sums(values[:, 1:])[1 : 1 + COUNT, 0]
     quintiles = Quintiles(estimate[:COUNT], se[:COUNT], n, estimate[COUNT:-1])
     quantile = float(t_quantile(survey.method.z, totals.degrees_of_freedom)[0])

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...schemas.tables.surveys import QUINTILES, SUBGROUPS
+from ..common.wording.sentences import sentence
 from .engine import ClusterTotals, Floats, divide, jackknife_se, tabulate
 from .engine.intervals import log_interval, t_quantile
 from .files import SurveyFile
@@ -68,11 +69,11 @@ def fertility_totals(survey: HouseholdSurvey) -> FertilityTotals:
     births = survey.file_with(
         ["births", "children"] if survey.programme == "dhs" else ["births"], BIRTH_COLUMNS
     )
-    _require_one_design(women, births)
+    require_one_design(women, births)
     dates = [births.numbers(name) for name in BIRTH_COLUMNS]
     if np.nanmax(dates[0] - dates[1]) < months:
-        message = f"{births} does not go back {months} months. Ingest the whole birth history."
-        raise Unavailable(message, "unfit_file")
+        said = sentence("survey_indicator.short_history", file=births.name, months=months)
+        raise Unavailable.saying(said, "unfit_file")
     events = tabulate(births.sample, births_by_age(dates[0], dates[1], dates[2], months), births.domains)
     years = years_by_age(women.numbers("interview_cmc"), women.numbers("birth_cmc"), months)
     exposure = (
@@ -88,7 +89,7 @@ def fertility_totals(survey: HouseholdSurvey) -> FertilityTotals:
 def with_population(survey: HouseholdSurvey, fertility: FertilityTotals) -> FertilityTotals:
     """Adds the people who slept in the household, by which the birth rate divides."""
     members = survey.file_with(["members"], ["is_de_facto", "is_female", "age_years"])
-    _require_one_design(fertility.women, members)
+    require_one_design(fertility.women, members)
     present, first_age = members.numbers("is_de_facto") == 1, 5 * np.floor(members.numbers("age_years") / 5)
     women = (present & (members.numbers("is_female") == 1))[:, None] & (first_age[:, None] == FIRST_AGES)
     population = tabulate(members.sample, np.column_stack([women, present]), members.domains)
@@ -115,8 +116,9 @@ def _of_all_women(women: SurveyFile, years: Floats) -> ClusterTotals:
     """An ever-married sample stands for all women through DHS's factors, one for each kind of domain."""
     kinds = ["", "_wealth", "_residence", "_region"]
     if women.lacks(["all_women_factor"]):
-        message = f"{women} has ever-married women only, and lacks the all-women factor (awfactt)."
-        raise Unavailable(f"{message} Ingest the whole file.", "no_column")
+        raise Unavailable.saying(
+            sentence("survey_indicator.no_all_women_factor", file=women.name), "no_column"
+        )
     factors = [women.numbers(f"all_women_factor{kind}") for kind in kinds]
     totals = tabulate(women.sample, np.hstack([years * factor[:, None] for factor in factors]), women.domains)
     area, subgroup = np.divmod(totals.domain, len(SUBGROUPS))
@@ -126,10 +128,7 @@ def _of_all_women(women: SurveyFile, years: Floats) -> ClusterTotals:
     )
 
 
-def _require_one_design(first: SurveyFile, second: SurveyFile) -> None:
+def require_one_design(first: SurveyFile, second: SurveyFile) -> None:
     if first.sample.design is not second.sample.design:
-        raise Unavailable(
-            f"{first} and {second} do not share their clusters. Ingest files of one survey, and name "
-            "its cluster in the settings if it is not a DHS or MICS.",
-            "other_clusters",
-        )
+        said = sentence("survey_indicator.other_clusters", first=first.name, second=second.name)
+        raise Unavailable.saying(said, "other_clusters")

@@ -5,6 +5,8 @@ from typing import Any
 
 from ...schemas.errors import nearest_name
 from ...schemas.settings import Settings
+from ..common.wording.english import sentence_behind
+from ..common.wording.sentences import sentence
 from .estimates import SurveyResults
 from .survey import HouseholdSurvey
 
@@ -35,19 +37,15 @@ def of_survey(survey: HouseholdSurvey, results: SurveyResults) -> list[Finding]:
     codes_of: dict[tuple[str, str], list[str]] = {}
     for code, reason in results.unavailable.items():
         if survey.programme != "household" or code in survey.indicators or has_births:
-            codes_of.setdefault((reason.cause, str(reason)), []).append(code)
+            codes_of.setdefault((reason.cause, sentence_behind(reason)), []).append(code)
     rows = []
     for (cause, reason), codes in codes_of.items():
         subject = ", ".join(codes) if len(codes) <= CODES_SHOWN else f"{codes[0]} and {len(codes) - 1} more"
-        message = f"No {', '.join(codes)}. {reason}"
+        message = sentence("survey_indicator.absent", codes=codes, why=reason)
         rows.append(finding(*place, "survey_indicator", subject + whose, "missing", cause, message))
     for code, cases in results.cases.items():
         if cases.blank_share > survey.method.max_unanswered_share:
-            message = (
-                f"{cases.blank_share:.0%} of those in need have no answer, and count as no. If they were "
-                "not asked, leave them out of the denominator. "
-                'If a blank does mean no, set answered = "true".'
-            )
+            message = sentence("survey_blanks.many", share=cases.blank_share)
             figures = {
                 "statistic": 100 * cases.blank_share,
                 "threshold": 100 * survey.method.max_unanswered_share,
@@ -55,8 +53,8 @@ def of_survey(survey: HouseholdSurvey, results: SurveyResults) -> list[Finding]:
             rows.append(
                 finding(*place, "survey_blanks", code + whose, "flag", "blank_answers", message) | figures
             )
-    for cause, message in survey.warnings.items():
-        rows.append(finding(*place, "survey_files", cause + whose, "flag", cause, message))
+    for cause, warning in survey.warnings.items():
+        rows.append(finding(*place, "survey_files", cause + whose, "flag", cause, sentence_behind(warning)))
     return rows
 
 
@@ -69,9 +67,7 @@ def unused_settings(
         country = name[:3]
         own = [survey_id for survey_id in survey_ids if survey_id.startswith(country)]
         if country in countries and own and name not in own:
-            message = (
-                f"[household_surveys.{name}] matches no ingested survey, so it is not used. A survey is "
-                f"named by its first year of fieldwork; the nearest is {nearest_name(name, own)}."
-            )
+            message = sentence("survey_settings.unused", name=name)
+            message += sentence("survey_settings.nearest", nearest=nearest_name(name, own))
             rows.append(finding(country, None, "survey_settings", name, "flag", "no_such_survey", message))
     return rows

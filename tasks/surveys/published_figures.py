@@ -6,6 +6,7 @@ import pandas as pd
 
 from ...schemas.settings.surveys import CsectionSettings, SurveySettings
 from ...schemas.tables.surveys import QUINTILES
+from ..common.wording.sentences import sentence
 from . import csection
 from .findings import Finding, finding
 
@@ -24,10 +25,7 @@ def coverage_from_figures(
         for weighting in weightings:
             lacking = figures.index[figures["csection_rate_pct"].isna() | ~(figures[weighting] > 0)]
             if len(lacking):
-                message = (
-                    f"C-section coverage needs csection_rate_pct and {weighting} for all five quintiles. "
-                    f"Add them for: {', '.join(lacking)}."
-                )
+                message = sentence("csection_coverage.no_quintiles", weighting=weighting, lacking=lacking)
                 findings.append(
                     finding(country, year, "csection_coverage", weighting, "missing", "no_quintiles", message)
                 )
@@ -36,10 +34,7 @@ def coverage_from_figures(
             place = {"country": country, "area_id": country, "year": year}
             frames.append(rows.assign(**place, weighting=weighting, sequence=given["sequence"].max()))
             if (rows["status"] == "undefined").any():
-                message = (
-                    "C-section coverage has no interval. Give each quintile's number of births (column n) "
-                    "or the standard error of its rate (column csection_se_pct)."
-                )
+                message = sentence("csection_interval.no_sample_size")
                 findings.append(
                     finding(
                         country, year, "csection_interval", weighting, "missing", "no_sample_size", message
@@ -55,16 +50,19 @@ def latest_coverage(frames: Sequence[pd.DataFrame]) -> tuple[pd.DataFrame, list[
     for rows in sorted(frames, key=lambda rows: rows["sequence"].iloc[0]):
         country, year, weighting = key = tuple(rows[KEY].iloc[0])
         if key in kept:
-            message = f"{_origin(rows)}, ingested later, took the place of {_origin(kept[key])}."
-            findings[key] = finding(
-                country, year, "csection_source", weighting, "flag", "superseded", message
-            ) | {
-                "value": rows["estimate"].iloc[-1],
-                "reference": kept[key]["estimate"].iloc[-1],
-            }
+            figures = {"value": rows["estimate"].iloc[-1], "reference": kept[key]["estimate"].iloc[-1]}
+            message = sentence("csection_source.superseded", later=_origin(rows), earlier=_origin(kept[key]))
+            message += sentence("csection_source.figures", **figures)
+            findings[key] = (
+                finding(country, year, "csection_source", weighting, "flag", "superseded", message) | figures
+            )
         kept[key] = rows
     return pd.concat(kept.values()) if kept else pd.DataFrame(), list(findings.values())
 
 
 def _origin(rows: pd.DataFrame) -> str:
-    return f"Survey {rows['survey_id'].iloc[0]}" if "survey_id" in rows else "A table of published figures"
+    return (
+        sentence("csection_source.survey", survey_id=rows["survey_id"].iloc[0])
+        if "survey_id" in rows
+        else sentence("csection_source.table")
+    )

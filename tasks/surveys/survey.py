@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,8 @@ import pandas as pd
 from ...schemas.conditions import ConditionError, columns_of, columns_used
 from ...schemas.errors import HealthcovError
 from ...schemas.settings.surveys import HouseholdSurveySettings, SurveySettings
+from ..common.wording.english import english, sentence_behind
+from ..common.wording.sentences import sentence
 from .engine import Bools, Design, Ints, Sample
 from .files import SurveyFile
 from .programmes import PROGRAMMES, indicators_of
@@ -26,6 +29,10 @@ class Unavailable(HealthcovError):
     def __init__(self, message: str, cause: str) -> None:
         super().__init__(message, cause)
         self.cause = cause
+
+    @classmethod
+    def saying(cls, said: str, cause: str) -> Self:
+        return cls(english(said), cause)
 
     def __str__(self) -> str:
         return self.args[0]
@@ -159,11 +166,8 @@ class HouseholdSurvey:
         """From the best file that can give the indicator, and has the columns of `conditions` too."""
         definitions = self.indicators.get(indicator)
         if not definitions:
-            raise Unavailable(
-                f"{self.survey_id} has no definition of {indicator}. Give its numerator and denominator "
-                f"under [household_surveys.{self.survey_id}.indicators.{indicator}].",
-                "no_definition",
-            )
+            said = sentence("survey_indicator.no_definition", survey_id=self.survey_id, indicator=indicator)
+            raise Unavailable.saying(said, "no_definition")
         also, failures = columns_of(conditions), []
         for definition in definitions:
             for file in (file for file in self.files if file.part == definition.part):
@@ -173,7 +177,9 @@ class HouseholdSurvey:
                     failures.append(failure)
         absent = [one.part for one in definitions if not any(file.part == one.part for file in self.files)]
         if failures and failures[0].cause == "unfit_file" and absent:
-            raise Unavailable(f"{failures[0]} {self._no_file(absent)}", "no_file")
+            raise Unavailable.saying(
+                sentence_behind(failures[0]) + sentence_behind(self._no_file(absent)), "no_file"
+            )
         raise failures[0] if failures else self._no_file(absent)
 
     def _cases_in(
@@ -185,16 +191,18 @@ class HouseholdSurvey:
         try:
             truth = file.holds(_conditions(definition))
         except ConditionError as error:
-            raise Unavailable(f"In {file}, {error}. Mend it under {place}.", "bad_condition") from None
+            said = sentence("survey_indicator.bad_condition", file=file.name, error=str(error), section=place)
+            raise Unavailable.saying(said, "bad_condition") from None
         if definition.unless and truth["is_unfit"].any():
-            raise Unavailable(f"{file} cannot give it: {definition.unless[1]}.", "unfit_file")
+            raise Unavailable.saying(sentence(definition.unless[1], file=file.name), "unfit_file")
         in_need = truth["in_need"] & (file.sample.weight > 0)
         if not in_need.any():
-            raise Unavailable(f'No record of {file} meets "{definition.denominator}".', "no_cases")
+            said = sentence("survey_indicator.no_cases", file=file.name, condition=definition.denominator)
+            raise Unavailable.saying(said, "no_cases")
         answered = truth["is_answered"][in_need]
         if reason := self._not_asked(file, definition, in_need, answered):
-            remedy = f"If it was put to some only, name them in a denominator under {place}."
-            raise Unavailable(f"In {file}, {reason}. {remedy}", "not_asked")
+            remedy = sentence("survey_indicator.name_those_asked", section=place)
+            raise Unavailable.saying(reason + remedy, "not_asked")
         return Cases(file, definition, in_need, truth["is_covered"] & in_need, 1 - float(answered.mean()))
 
     def _not_asked(self, file: SurveyFile, definition: Definition, in_need: Bools, answered: Bools) -> str:
@@ -202,18 +210,26 @@ class HouseholdSurvey:
         blank = 1 - answered.mean()
         # Without `answered`, a blank may be a skipped question, which does mean no.
         if blank == 1 or (definition.answered and blank > self.method.max_unanswered_share):
-            return f"{blank:.0%} of those in need have no answer to the question"
+            return sentence("survey_indicator.unanswered", file=file.name, share=blank)
         if definition.months and definition.months[1] > 24 and "age_months" in file.records:
             oldest = file.numbers("age_months")[in_need] >= definition.months[1] - 12
             if not answered[oldest].any():
-                return f"the question was not asked as far back as {definition.months[1]} months"
+                return sentence("survey_indicator.short_recall", file=file.name, months=definition.months[1])
         return ""
 
     def _no_file(self, parts: Sequence[str]) -> Unavailable:
         # Only DHS-8 has a file of pregnancies, so it is named last.
         usual_first = sorted(dict.fromkeys(parts), key=lambda part: part == "pregnancies")
-        names = " or ".join(map(PROGRAMMES[self.programme].describe, usual_first))
-        return Unavailable(f"Ingest the file of {names} of {self.survey_id}.", "no_file")
+        names = PROGRAMMES[self.programme].file_names
+        files = "".join(
+            sentence("survey_indicator.named_part", part=part, name=names[part])
+            if part in names
+            else sentence("survey_indicator.part", part=part)
+            for part in usual_first
+        )
+        return Unavailable.saying(
+            sentence("survey_indicator.no_file", files=files, survey_id=self.survey_id), "no_file"
+        )
 
     def _no_columns(self, file: SurveyFile, columns: Sequence[str]) -> Unavailable:
         """A calculated column is explained by the columns that it comes from."""
@@ -221,13 +237,17 @@ class HouseholdSurvey:
 
         def explained(name: str) -> str:
             sources = sorted(columns_used(rules[name][0].expression)) if name in rules else []
-            return f"{name} (from {', '.join(sources[:6])})" if sources else name
+            return (
+                sentence("survey_indicator.calculated_column", name=name, sources=sources[:6])
+                if sources
+                else sentence("survey_indicator.column", name=name)
+            )
 
-        return Unavailable(
-            f"{file} lacks {', '.join(map(explained, columns))}. Ingest the whole file, or say under "
-            f"[household_surveys.{self.survey_id}] which columns to use.",
-            "no_column",
+        lacking = "".join(map(explained, columns))
+        said = sentence(
+            "survey_indicator.no_column", file=file.name, columns=lacking, survey_id=self.survey_id
         )
+        return Unavailable.saying(said, "no_column")
 
 
 def _conditions(definition: Definition) -> dict[str, str]:

@@ -12,7 +12,7 @@
 {years:years}          a list of years, in runs
 {names:list}           a list of names; {names:list 5} shows five, and {codes:list 5 indicator} their labels
 {why:sentence}         other sentences, or parts of one; {parts:clauses} joins them by semicolons,
-                       {parts:items} by commas and {parts:either} by "or"
+                       {parts:items} by commas, {parts:both} by "and" and {parts:either} by "or"
 """
 
 import re
@@ -37,7 +37,7 @@ def writer(name: str, form: str, language: Language, nested: Callable[[str], lis
 
 def _of_one_figure(form: str, language: Language, nested: Callable[[str], list[str]]) -> Callable[[Any], str]:
     joins = {"sentence": " ", "clauses": language("writing.semicolon"), "items": ", "}
-    joins["either"] = language("writing.either")
+    joins |= {word: language(f"writing.{word}") for word in ("both", "either")}
     if form in joins:
         return lambda said: joins[form].join(nested(said))
     if simple := {"": _plain, "~": language.rounded, "years": language.years}.get(form):

@@ -6,12 +6,10 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ....schemas.settings.survey_evidence import SurveyEvidenceSettings
-from ...common.frames import listed_rows
 from ...common.indicators import earlier_doses
+from ...common.wording.sentences import sentence
 from ..findings import Finding, finding
 from .figures import GIVEN_AT
-
-_ROWS_LISTED = 5
 
 
 def are_in_the_future(figures: pd.DataFrame, current_year: int) -> pd.Series:
@@ -34,15 +32,15 @@ def in_the_future(
                     (record_files["country"] == country) & (record_files["year"] == fieldwork)
                 ]
                 given = files.reindex(columns=["source_id"])
-            dated = f"is dated {fieldwork}" if fieldwork > current_year else f"has the reference year {year}"
-            retract = " and ".join(
-                f"`healthcov sources --retract {one}`" for one in given["source_id"].unique()
+            dated = {"places": _places(given, file_names), "current_year": current_year}
+            retract = "".join(
+                sentence("survey_in_future.command", source_id=one) for one in given["source_id"].unique()
             )
             message = (
-                f"The survey in {_places(given, file_names)} {dated}, which is after {current_year}, so it is "
-                f"left out of `survey_evidence`. Withdraw it with {retract}, and ingest it again with the right "
-                "year, in the Gregorian calendar."
-            )
+                sentence("survey_in_future.fieldwork", year=fieldwork, **dated)
+                if fieldwork > current_year
+                else sentence("survey_in_future.reference_year", year=year, **dated)
+            ) + sentence("survey_in_future.withdraw", commands=retract)
             row = finding(
                 str(country), None, "survey_in_future", str(subject), "flag", "future_year", message
             )
@@ -77,11 +75,14 @@ def _out_of_order(
     country, year, survey_id = later["country"], later["year"], later["survey_id"]
     # Two surveys of one year must not share a key.
     whose = "" if survey_id == f"{country}-{year}" else f" ({survey_id})"
-    message = (
-        f"{survey_id} gives {later['indicator']} as {later['estimate']:.1%} and {earlier['indicator']} as "
-        f"{earlier['estimate']:.1%}, though the later cannot be the higher. Both are used, and "
-        f"`coverage_estimates` draws them together. Check in {_places(pair, file_names)} that they are not "
-        "swapped or mistyped, and that they count the same people and providers; then ingest any correction."
+    message = sentence(
+        "survey_dose_order.later_higher",
+        survey_id=survey_id,
+        later=later["indicator"],
+        value=later["estimate"],
+        earlier=earlier["indicator"],
+        reference=earlier["estimate"],
+        places=_places(pair, file_names),
     )
     subject = f"{later['indicator']}/{earlier['indicator']}{whose}"
     return finding(country, year, "survey_dose_order", subject, "flag", "later_dose_higher", message) | {
@@ -100,8 +101,12 @@ def _places(figures: pd.DataFrame, file_names: Mapping[str, str]) -> str:
         rows_of[source_id, sheet if isinstance(sheet, str) else ""] |= {int(row)} if pd.notna(row) else set()
     places = []
     for (source_id, sheet), rows in rows_of.items():
-        parts = [f"sheet {sheet!r}"] if sheet else []
-        parts += [listed_rows(rows, _ROWS_LISTED)] if rows else []
+        parts = sentence("survey_place.sheet", sheet=sheet) if sheet else ""
+        parts += sentence("survey_place.rows", rows=rows, count=len(rows)) if rows else ""
         name = str(file_names.get(source_id, source_id))
-        places.append(f"{name} ({', '.join(parts)})" if parts else name)
-    return " and ".join(places)
+        places.append(
+            sentence("survey_place.within", name=name, where=parts)
+            if parts
+            else sentence("quoted.text", text=name)
+        )
+    return "".join(places)

@@ -12,6 +12,7 @@ from ....schemas.tables.hmis_inputs import PUBLISHED_ESTIMATES
 from ....schemas.tables.surveys import HOUSEHOLD_FILES, SURVEY_ESTIMATES, SURVEYS
 from ...common.frames import first_of_each, looked_up
 from ...common.step import Results, Step, StepInputs
+from ...common.wording.sentences import sentence
 from ..findings import Finding, finding
 from .checks import are_in_the_future, doses_out_of_order, in_the_future
 from .effective_size import with_effective_size
@@ -76,13 +77,10 @@ def _dated(figures: pd.DataFrame, settings: SurveyEvidenceSettings) -> pd.DataFr
 
 def _counted_once(survey: Survey, settings: SurveyEvidenceSettings) -> Finding:
     apart = max(median(gaps_in_points(*pair) or [0]) for pair in combinations(survey.reports, 2))
-    message = f"{' and '.join(map(_described, survey.reports))} are counted as one survey."
+    message = sentence("survey_counted_once.one_survey", reports="".join(map(_described, survey.reports)))
     differ = apart > settings.alike_points
     if differ:
-        message += (
-            f" Yet their figures differ by {apart:.1f} points at the median. Check them; if they are two "
-            "surveys, give one a `source` that names no programme."
-        )
+        message += sentence("survey_counted_once.figures_differ", points=apart)
     status, cause = ("flag", "figures_differ") if differ else ("pass", "one_survey")
     row = finding(
         survey.reports[0].country,
@@ -97,8 +95,11 @@ def _counted_once(survey: Survey, settings: SurveyEvidenceSettings) -> Finding:
 
 
 def _described(report: Report) -> str:
-    name = repr(report.source) if report.source else "a survey with no source"
-    return f"{name} of {report.year} (in `{report.origin}`)"
+    if not report.source:
+        return sentence("survey_counted_once.unnamed_report", year=report.year, origin=report.origin)
+    return sentence(
+        "survey_counted_once.report", source=report.source, year=report.year, origin=report.origin
+    )
 
 
 EVIDENCE_STEP = Step(

@@ -15,7 +15,7 @@ UNMET_NEED = Rule(
 )
 ANY_NEED = Rule("uses_any or has_unmet_need")
 
-_EVER_MARRIED = ("is_ever_married_sample", "only women who have ever been married were interviewed")
+_EVER_MARRIED = ("is_ever_married_sample", "survey_indicator.ever_married")
 _WOMEN = {
     "all": "true",
     "married": "is_in_union",

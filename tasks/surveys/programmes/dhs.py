@@ -90,7 +90,7 @@ _WOMEN = {
     "has_need": (Rule("v626a between 1 and 4"), contraception.ANY_NEED),
 }
 
-_BY_PREGNANCY = ("m80 is not null", "its maternity columns follow pregnancies, not live births")
+_BY_PREGNANCY = ("m80 is not null", "survey_indicator.by_pregnancy")
 
 
 def _antenatal(numerator: str, months: int) -> tuple[Definition, ...]:

@@ -47,7 +47,7 @@ class Definition:
 
     answered  true of those who were asked; its columns count as blank where the file lacks them
     months    the ages, from and under, of the children or births that it is about
-    unless    a condition that makes the file unfit if it is true of any record, and the reason
+    unless    a condition that makes the file unfit if it is true of any record, and the code of the reason
     """
 
     part: str

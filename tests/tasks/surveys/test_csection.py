@@ -86,8 +86,8 @@ def test_what_is_lacking_superseded_or_unused_is_a_finding(project):
     messages = checks["message"].first()
     assert "richest" in messages["TZA", "csection_coverage"]
     assert "column n" in messages["KEN", "csection_interval"]
-    assert "took the place of Survey KEN-2018" in messages["KEN", "csection_source"]
-    assert "the nearest is KEN-201" in messages["KEN", "survey_settings"]
+    assert "took the place of survey KEN-2018" in messages["KEN", "csection_source"]
+    assert "The nearest is KEN-201" in messages["KEN", "survey_settings"]
 
 
 def test_each_round_has_its_own_estimates_and_times(project):

@@ -20,7 +20,7 @@ TEMPLATES = {
 
 
 def sample(form, at):
-    if form in ("sentence", "clauses", "items", "either"):
+    if form in ("sentence", "clauses", "items", "both", "either"):
         return ""
     return [2001, 2002] if form == "years" or form.startswith("list") else 1234.5678 * (at + 1) ** 2
 
@@ -30,7 +30,7 @@ def filled(code):
     names = figures_named(TEMPLATES[code][0])
     figures = {name: sample(forms.get(name, ""), at) for at, name in enumerate(names)}
     for name, form in forms.items():
-        if re.fullmatch(r"(list( \d+)? )?(?!years|sentence|clauses|items|either|list)[a-z_,]+", form):
+        if re.fullmatch(r"(list( \d+)? )?(?!years|sentence|clauses|items|both|either|list)[a-z_,]+", form):
             figures[name] = ["x"] if form.startswith("list") else "x"
     return sentence(code, **figures)
 

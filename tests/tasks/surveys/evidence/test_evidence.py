@@ -9,6 +9,7 @@ from healthcov.schemas.sql import no_rows
 from healthcov.schemas.tables.core import CHECKS
 from healthcov.schemas.tables.evidence import SURVEY_EVIDENCE
 from healthcov.tasks.common.step import StepInputs
+from healthcov.tasks.common.wording.sentences import in_words
 from healthcov.tasks.surveys.evidence.step import EVIDENCE_STEP
 
 USUAL = {"country": "XEX", "area_id": "XEX", "year": 2022, "indicator": "dtp3", "source_id": "first"}
@@ -30,7 +31,10 @@ def evidence(settings="", **given):
     inputs = StepInputs(("XEX",), parse_settings(settings.encode()), frozenset(), 2026, sql, {}, FILES)
     written = EVIDENCE_STEP.compute(inputs)
     rows = written.get(SURVEY_EVIDENCE, pd.DataFrame(columns=SURVEY_EVIDENCE.names))
-    return rows.sort_values(["survey_id", "indicator", "area_id"]), written[CHECKS]
+    checks = written[CHECKS]
+    if len(checks):
+        checks["message"] = checks["message"].map(in_words)
+    return rows.sort_values(["survey_id", "indicator", "area_id"]), checks
 
 
 def result(estimate=0.8, source="DHS", **others):
@@ -185,4 +189,5 @@ def test_doses_are_compared_within_one_survey_and_area():
     ]
     (check,) = evidence(survey_results=results)[1].itertuples()
     assert (check.check_name, check.area_id, check.statistic) == ("survey_dose_order", "XEX.west", 25)
+    assert "gives dtp3 as 95.0% and dtp1 as 70.0%" in check.message
     assert "report.csv (rows 6, 7)" in check.message
