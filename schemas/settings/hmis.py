@@ -110,6 +110,10 @@ class QualitySettings(AdjustmentSettings):
     reporting_target_pct: Percent = Field(default=90, description="Least share of reports received.")
     timeliness_target_pct: Percent = Field(default=90, description="Least share of reports received on time.")
     values_target_pct: Percent = Field(default=90, description="Least share of expected values present.")
+    whole_count_pct: Percent = Field(
+        default=99,
+        description="A year's count that holds less of its area is partial, and gives no `unreached`.",
+    )
     units_target_pct: Percent = Field(
         default=75, description="Least share of an area's units passing a check."
     )

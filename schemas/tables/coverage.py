@@ -12,7 +12,7 @@ from ..columns import (
     YEAR,
 )
 from ..declaration import Column, Table, View, in_french
-from .hmis import MONTHS
+from .hmis import MONTHS, SHARE_PRESENT, SPAN
 
 TARGET_POPULATION = Table(
     "target_population",
@@ -49,7 +49,12 @@ ADMIN_COVERAGE = Table(
     ),
     values=(
         Column("numerator", "number", "Persons served; from the HMIS, the adjusted count.", minimum=0),
-        Column("denominator", "number", "Persons in need, in the months of the numerator.", minimum=0),
+        Column(
+            "denominator",
+            "number",
+            "Persons in need, in the months and areas of the numerator.",
+            minimum=0,
+        ),
         ESTIMATE.but(description="Numerator over denominator; not capped at 1."),
         CI_LOW.but(description="Lower limit of the 95% interval, from the denominator's uncertainty alone."),
         CI_HIGH,
@@ -91,6 +96,8 @@ ADMIN_COVERAGE = Table(
         Column("survey_distance", "number", "The estimate less the survey's, as a share."),
         Column("note", "text", "What to know before using the row."),
         in_french("note"),
+        SHARE_PRESENT,
+        SPAN.but(description=f"{SPAN.description} Null for the programme's."),
     ),
 )
 

@@ -15,10 +15,21 @@ ADJUSTMENTS = {
     "areas_left_out": "areas that are not in the hierarchy are not in this sum",
     "areas_absent": "areas below this one have no routine data at all",
     "indicator_absent": "districts below this area report other indicators, but never this one",
+    "areas_silent": "districts below this area have counts of this indicator in other years, but none in this one",
     "part_year": "fewer than 12 months",
 }
 
 MONTHS = Column("months", "integer", "Months that the count covers; 12 is a whole year.", minimum=0)
+
+SHARE_PRESENT = Column(
+    "share_present",
+    "number",
+    "How much of the area the count holds, in its months: 1 where nothing is lacking. A unit that is lacking "
+    "weighs what it does in other years.",
+    minimum=0,
+    maximum=1,
+)
+SPAN = Column("span", "text", "The count's first and last month; 2022-07/2023-06 is a fiscal year.")
 
 SERVICE_COUNTS = Table(
     "service_counts",
@@ -47,6 +58,8 @@ SERVICE_COUNTS = Table(
         Column(
             "is_partial", "boolean", "On a year's row: true where blanks and absent areas leave it short."
         ),
+        SHARE_PRESENT.but(description=f"{SHARE_PRESENT.description} On a year's row."),
+        SPAN.but(description=f"{SPAN.description} On a year's row."),
     ),
 )
 
@@ -112,7 +125,7 @@ HMIS_SHORTFALLS = Table(
         Column("expected", "integer", "Values expected of its units.", minimum=0),
         Column("unreported", "integer", "Those that were blank, whether filled or not.", minimum=0),
         Column("unfilled", "integer", "Those that are still blank after adjustment.", minimum=0),
-        Column("absent_share", "number", "Rough share of the area that has no series of the indicator."),
+        Column("lacking", "text", "A sentence that lists the territories with no count."),
         Column("closed_count", "number", "What the facilities taken as closed would usually have added."),
     ),
 )

@@ -88,7 +88,9 @@ shares as (
 sums as (
     select
         parent, series, year, sum(value order by place) as parts_value,
-        bit_or(months) as parts_months, bit_or(months_due) as parts_months_due,
+        bit_or(months) as parts_months,
+        -- An area's people are still there when all its facilities have closed.
+        if(bool_or(matters), bit_or(months_due), 4095) as parts_months_due,
         bool_and(lacks_nothing or not matters or months_asked = 0) as are_whole,
         coalesce(flatten(
             list(if(is_lacking, [{'area_id': area_id, 'area': area}], lacking))

@@ -24,3 +24,9 @@ create or replace temp macro is_inactive(at_month, first_month, last_month, firs
     or (at_month > last_active and last_month - last_active >= getvariable('inactive_months'));
 
 create or replace temp macro persons(x) as format('{:,.0f}', x::double);
+
+-- Of a count's `share_present`. One that is mostly there may be scaled up to stand for the whole area.
+create or replace temp macro is_mostly_there(share) as 100 * share >= getvariable('values_target_pct');
+create or replace temp macro is_worth_a_word(share) as round(share, 3) < 1;
+
+create or replace temp macro month_named(since_year_0) as printf('%d-%02d', since_year_0 // 12, since_year_0 % 12 + 1);

@@ -10,6 +10,7 @@ import pyarrow as pa
 from ...schemas.frames import frame_from_arrow
 from ...schemas.settings.section import Section
 from ...schemas.sql import literal, literals, quoted
+from ..areas.sums import MONTH_BITS_MACRO
 from ..common.wording.sentences import SENTENCE_MACRO
 
 Connection = duckdb.DuckDBPyConnection
@@ -29,7 +30,7 @@ def prepare(sql: Connection, settings: Section) -> None:
         for name, value in settings
         if (constant := _constant(value))
     ]
-    sql.execute("".join(assignments) + query(__file__, "macros") + SENTENCE_MACRO)
+    sql.execute("".join(assignments) + query(__file__, "macros") + SENTENCE_MACRO + MONTH_BITS_MACRO)
 
 
 def _constant(value: object) -> str | None:

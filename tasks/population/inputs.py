@@ -196,7 +196,7 @@ class PopulationInputs:
         """Each year's doses, which count if it `is_whole_year`. Null if suspect, or short of some areas."""
         counts = self.table(SERVICE_COUNTS)
         counts = counts[(counts["indicator"] == "bcg") & counts["is_annual"].eq(True)]
-        is_unfit = counts["is_suspect"].eq(True) | counts["adjustment"].str.contains("areas_absent", na=False)
+        is_unfit = counts["is_suspect"].eq(True) | counts["is_partial"].eq(True)
         return counts[AREA_YEAR].assign(
             value=counts["adjusted"].mask(is_unfit), is_whole_year=counts["months"] == 12
         )

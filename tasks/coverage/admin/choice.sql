@@ -3,7 +3,7 @@
 create or replace temp table choice as
 with offers as (
     select
-        country, area_id, year, indicator, method, has_preferred_denominator, may_be_restricted,
+        country, area_id, year, indicator, method, has_preferred_denominator, may_be_restricted, share_divided,
         count(*) over doses_of_series as doses_measured,
         bool_or(is_own_count) over doses_of_series as holds_a_dose
     from denominators
@@ -17,5 +17,5 @@ select
         holds_a_dose, not has_preferred_denominator, fallback_position(method), method
     ))[6] as preferred_method
 from offers
-where not may_be_restricted
+where not may_be_restricted and share_divided >= getvariable('whole_share')
 group by all;

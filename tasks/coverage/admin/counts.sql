@@ -3,10 +3,12 @@ create or replace temp table counts as
 with routine as (
     select
         country, area_id, year, indicator, reported, adjusted, months, is_suspect, is_partial,
-        is_partial and contains(adjustment, 'areas_absent') as lacks_areas,
+        share_present, span, is_mostly_there(share_present) as is_mostly_there,
+        not is_mostly_there and contains(adjustment, 'areas_absent') as lacks_areas,
         contains(adjustment, 'areas_left_out') as leaves_out_areas,
-        max(adjusted / nullif(months, 0)) over (partition by country, area_id, indicator) * months as highest,
-        absent_share, expected, unreported, unfilled, closed_count
+        max(adjusted / nullif(months * share_present, 0)) over (partition by country, area_id, indicator)
+            * months * share_present as highest,
+        lacking, expected, unreported, unfilled, closed_count
     from service_counts
     left join hmis_shortfalls using (country, area_id, year, indicator)
     where is_annual and adjusted is not null and indicator in (select indicator from served)
@@ -31,8 +33,8 @@ select
     coalesce(own.stated_target, max(own.stated_target) over doses_of_series) as stated_target,
     arg_max(own.own_target, indicator) over doses_of_series as series_target,
     bool_or(indicator = 'dtp1') over doses_of_series as follows_dtp1,
-    if(first_dose.months = own.months and first_dose.is_partial = own.is_partial, first_dose.adjusted, null)
-        as hmis_first_doses,
+    if(first_dose.months = own.months and first_dose.is_partial = own.is_partial
+        and first_dose.lacking is not distinct from own.lacking, first_dose.adjusted, null) as hmis_first_doses,
     first_dose.doses as programme_first_doses
 from paired as own
 left join served using (indicator)

@@ -60,6 +60,9 @@ select
     country, area_id, year, indicator, series, method, target, is_hmis, is_routine, left_out, has_own_target,
     uses_infants, uses_last_year, is_part, series_is_part, may_be_restricted, seems_wider, births, infants,
     is_part or (is_hmis and lacks_areas is true) as is_of_part,
+    -- A denominator made from the same partial data is as short as the count already.
+    if(is_hmis and is_short is null, share_present, 1) as share_divided,
+    is_short is true and method = 'hmis' as denominator_short,
     size[1] as yearly, coalesce(given_low, size[2]) as low, coalesce(given_high, size[3]) as high,
     coalesce(if(uses_infants, infants_preferred, births_preferred), false) as has_preferred_denominator,
     method = indicator or (method in ('prorated_bcg', 'relevelled_bcg') and indicator = 'bcg') as is_own_count,

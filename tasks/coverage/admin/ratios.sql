@@ -4,13 +4,13 @@ with sound as (
         counts.country, counts.area_id, counts.year, counts.indicator,
         coalesce(preferred.is_hmis, takes_hmis) as from_hmis,
         if(from_hmis, counts.months, 12) as months,
-        if(from_hmis, adjusted * 12 / counts.months, doses) as count,
+        if(from_hmis, adjusted * 12 / counts.months / counts.share_present, doses) as count,
         not from_hmis and cohort_parts.is_part is true as is_part,
         doses / nullif(stated_target, 0) as own_ratio
     from counts
     left join (from quotients where is_preferred) as preferred using (country, area_id, year, indicator)
     left join cohort_parts using (country, area_id, year, indicator)
-    where is_listed and if(from_hmis, not is_suspect and not is_partial, cohort_parts.may_be_restricted is not true)
+    where is_listed and if(from_hmis, not is_suspect and is_mostly_there, cohort_parts.may_be_restricted is not true)
 ),
 -- target_population scales the guide's choice to the area above, whose figure may follow services.
 guides as (

@@ -14,7 +14,9 @@ with below as (
 )
 select
     quotients.*, survey_estimate, survey_year, estimate - survey_estimate as survey_distance,
-    absent_share, expected, unreported, unreported - unfilled as filled, closed_count, highest, denominator_below,
+    lacking, estimate * share_divided as undivided_estimate,
+    counts.span[:7] as first_month, counts.span[-7:] as last_month,
+    expected, unreported, unreported - unfilled as filled, closed_count, highest, denominator_below,
     reported_numerator / denominator as reported_estimate, cohort, stated_target,
     counts.doses / nullif(stated_target, 0) as own_estimate, counts.doses / cohort as whole_estimate,
 
@@ -30,7 +32,10 @@ select
         and stated_target > 0 as small_target,
     is_hmis and is_suspect as suspect,
     is_hmis and is_partial as partial,
-    is_hmis and absent_share > 0 as areas_absent,
+    is_hmis and lacking is not null as areas_absent,
+    is_worth_a_word(quotients.share_present) as share_came,
+    is_worth_a_word(share_divided) as denominator_cut,
+    share_divided < getvariable('whole_share') as too_little_came,
     is_hmis and (unfilled > 0 or 100 * (expected - unreported) < getvariable('values_target_pct') * expected) as blanks,
     is_hmis and 100 * closed_count > getvariable('adjustment_limit_pct') * adjusted as closed_units,
     is_hmis and leaves_out_areas as areas_left_out,
@@ -41,6 +46,7 @@ select
     is_hmis and seems_wider and not is_routine as part_of_area,
     is_summed and not is_hmis as summed,
     quotients.months < 12 as part_of_year,
+    is_hmis and not (first_month[:4] = year::varchar and last_month[:4] = year::varchar) as fiscal_year,
     target = 'surviving_infants' and not uses_infants and not has_own_target as chained_infants,
     has_own_target and yearly is distinct from if(target = 'births', births, if(uses_infants, infants, null))
         as vaccine_target,

@@ -8,9 +8,10 @@ from duckdb import DuckDBPyRelation
 from ....schemas.settings import MethodSettings
 from ....schemas.settings.hmis import USUAL_TARGETS, HmisSettings
 from ....schemas.tables.coverage import ADMIN_COVERAGE
+from ...areas.sums import sum_over_areas
 from ...hmis import queries
 from ...hmis.denominators import SERVICES
-from ...hmis.queries import Connection, create_lookup, fetch, keep, query
+from ...hmis.queries import Connection, create_lookup, keep, query
 from ..targets.evidence import prepare_choices
 from ..targets.groups import target_groups
 from ..targets.preference import FALLBACK_ORDER, MADE_FROM_SERVICES
@@ -71,17 +72,11 @@ def _declare_methods(sql: Connection) -> None:
 
 def _sum_programme(sql: Connection) -> None:
     """Leaves `programme_counts`: the programme's rows, and their sums for the areas above that have none."""
-    sql.execute(
-        "create or replace temp table programme_counts as select country, area_id, year, "
-        "vaccine as indicator, doses, nullif(target, 0) as own_target, false as is_summed, "
-        "100 * doses / nullif(reported_coverage_pct, 0) as implied_target "
-        "from programme_series where doses is not null or target is not null"
+    sql.execute(query(__file__, "programme_parts"))
+    sum_over_areas(
+        sql, "programme_sums", "from programme_parts", ["indicator", "measure"], due="from programme_due"
     )
-    deepest = fetch(
-        sql, "select max(area_level) as level from areas semi join programme_counts using (country, area_id)"
-    )
-    for level in range(int(deepest["level"].fillna(0).iloc[0]), 0, -1):
-        sql.execute(query(__file__, "programme_sums"), {"level": level})
+    sql.execute(query(__file__, "programme_sums"))
 
 
 def _declare_targets(sql: Connection, settings: MethodSettings) -> None:

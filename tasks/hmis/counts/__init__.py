@@ -7,10 +7,11 @@ import duckdb
 
 from ....schemas.settings.hmis import HmisSettings
 from ....schemas.tables.hmis import ADJUSTMENTS
+from ...areas.sums import sum_over_areas
 from ..queries import Connection, create_lookup, prepare, query
 from ..series.hidden_totals import FACILITY_WORDS
 
-STAGES = ("places", "scale", "outliers", "replace", "years", "absences")
+STAGES = ("places", "scale", "outliers", "replace", "years")
 
 
 def adjust_counts(sql: Connection, settings: HmisSettings) -> duckdb.DuckDBPyRelation:
@@ -24,6 +25,7 @@ def adjust_counts(sql: Connection, settings: HmisSettings) -> duckdb.DuckDBPyRel
     _declare_facility_names(sql)
     for stage in STAGES:
         sql.execute(query(__file__, stage))
+    _call_the_roll(sql)
     return sql.sql(query(__file__, "service_counts"))
 
 
@@ -38,6 +40,19 @@ def routine_areas(sql: Connection) -> duckdb.DuckDBPyRelation:
 def shortfalls(sql: Connection) -> duckdb.DuckDBPyRelation:
     """`hmis_shortfalls`, from a connection on which `adjust_counts` has run."""
     return sql.sql(query(__file__, "shortfalls"))
+
+
+def _call_the_roll(sql: Connection) -> None:
+    units = """
+        select country, area_id, indicator, year, adjusted as value, months_covered as months, months_due
+        from unit_years join places using (place)"""
+    # Totals may stand among their parts, but they do so for every area alike.
+    people = """
+        select country, area_id, sum(population) as size from census group by country, area_id, year
+        qualify year = max(year) over (partition by country)"""
+    due = query(__file__, "due")
+    sum_over_areas(sql, "year_sums", units, ["indicator"], due=due, sizes=people, adds_all=True)
+    sql.execute(query(__file__, "absences"))
 
 
 def _declare_facility_names(sql: Connection) -> None:

@@ -2,8 +2,9 @@
 create or replace temp table periods as
 select
     (row_number() over (order by period, year))::int as period_id, *,
-    -- One bit a month, so that the months of several units can be united.
-    (((((1 << month_count::int) - 1) * 4097) << (month::int - 1) >> 12) & 4095)::smallint as month_bits,
+    month_bits(month, month_count) as month_bits,
+    -- Months since the year 0. A period over New Year is counted in the year that holds most of it.
+    if(month + month_count > 13, period[:4]::int, year) * 12 + month - 1 as first_month,
     if(month + month_count > 13, getvariable('spans_years'), 0)::smallint as period_reasons
 from (select distinct period, year, month, month_count from hmis_series);
 

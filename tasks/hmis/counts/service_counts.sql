@@ -38,8 +38,20 @@ all_rows as (
         reasons | if(months between 1 and 11, getvariable('part_year'), 0) as reasons,
         true as is_annual,
         coalesce(kept > adjusted / 2, false) as is_suspect,
-        coalesce(blanks / nullif(expected, 0), 0) as blank_share
+        coalesce(blanks / nullif(expected, 0), 0) as blank_share,
+        month_named(first_month) || '/' || month_named(last_month) as span
     from area_years
+),
+absence_reasons as (
+    select
+        place, indicator, year,
+        bit_or(case why
+            when 'areas_absent' then getvariable('areas_absent')
+            when 'indicator_absent' then getvariable('indicator_absent')
+            else getvariable('areas_silent')
+        end) as for_absence
+    from absences
+    group by all
 )
 select
     places.country, area_id, all_rows.year, all_rows.indicator, period, all_rows.reported, adjusted, adjustment,
@@ -50,17 +62,18 @@ select
         area_level > 0 or 100 * (1 - adjusted / all_rows.reported) > getvariable('adjustment_limit_pct'),
         is_suspect
     ) is true as is_suspect,
-    100 * (blank_share + coalesce(absent_share, 0) + coalesce(lacking_share, 0))
-        > 100 - getvariable('values_target_pct') as is_partial
+    if(is_annual and adjusted is not null, coalesce(presence.share_present, 1), null) as share_present,
+    100 * blank_share > 100 - getvariable('values_target_pct')
+        or 100 * coalesce(presence.share_present, if(is_annual, 1, null)) < getvariable('whole_count_pct') as is_partial,
+    span
 from all_rows
 join places using (place)
 left join (from area_patterns where is_shuffled) using (country, indicator, year)
 left join left_out using (country, indicator, year)
-left join absences using (place, year)
-left join indicator_absences using (place, indicator, year)
+left join presence using (place, indicator, year)
+left join absence_reasons using (place, indicator, year)
 left join adjustment_labels on adjustment_labels.reasons = (
     all_rows.reasons
     | if(area_level = 0 and left_out.units is not null, getvariable('areas_left_out'), 0)
-    | if(absent_share is not null, getvariable('areas_absent'), 0)
-    | if(lacking_share is not null, getvariable('indicator_absent'), 0)
+    | coalesce(for_absence, 0)
 )

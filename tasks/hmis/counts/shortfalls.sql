@@ -15,13 +15,12 @@ closed as (
 )
 select
     country, area_id, year, indicator, expected, expected - present as unreported, blanks as unfilled,
-    coalesce(absences.absent_share, 0) + coalesce(lacking_share, 0) as absent_share, closed_count
+    if(len(lacking) > 0, sentence('hmis_shortfall.names', struct_pack(lacking)), null) as lacking, closed_count
 from area_years
 join places using (place)
-left join absences using (place, year)
-left join indicator_absences using (place, indicator, year)
+left join presence using (place, indicator, year)
 left join closed using (place, indicator, year)
 where adjusted is not null and (
     blanks > 0 or 100 * present < getvariable('values_target_pct') * expected
-    or coalesce(absences.absent_share, lacking_share, closed_count) is not null
+    or len(lacking) > 0 or closed_count is not null
 )

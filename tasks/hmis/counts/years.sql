@@ -4,7 +4,11 @@ with sums as (
     select
         series_id, counts.year,
         exact_sum(reported) as reported,
-        exact_sum(adjusted) as adjusted,
+        -- A fiscal year beside the months before or after it would put more than 12 months in one year.
+        exact_sum(adjusted) / greatest(sum(if(counts.adjusted is null, 0, month_count)) / 12, 1) as adjusted,
+        min(if(counts.adjusted is null, null, first_month)) as first_month,
+        max(if(counts.adjusted is null, null, first_month + month_count - 1)) as last_month,
+        bit_or(if(is_idle, 0, month_bits)) as months_due,
         bit_or(reasons | period_reasons) as reasons,
         bit_or(if(adjusted is null, 0, month_bits)) as months_covered,
         bit_or(if(reported is null, 0, month_bits)) as months_reported,
@@ -67,6 +71,8 @@ select
     exact_sum(if(is_kept, adjusted, 0)) as kept,
     bit_or(reasons) as reasons,
     bit_count(bit_or(months_covered)) as months,
+    min(first_month) as first_month,
+    max(last_month) as last_month,
     bit_count(bit_or(months_reported)) as months_reported,
     sum(expected)::int as expected,
     sum(present)::int as present,

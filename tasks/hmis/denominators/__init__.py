@@ -4,6 +4,7 @@ import duckdb
 import pandas as pd
 
 from ....schemas.settings.hmis import HmisSettings
+from ...areas.sums import sum_over_areas
 from ...population.wpp import newest_series
 from .. import queries
 from ..pregnancy_chain import LOSSES, chain_factors, described
@@ -56,6 +57,10 @@ def implied_births(sql: Connection, parameters: pd.DataFrame, wpp: pd.DataFrame)
     rows = [(code, *rest) for code, rest in SERVICES.items()]
     create_lookup(sql, "services", dict.fromkeys(["indicator", "parameter", "target"], "text"), rows)
     sql.execute(query(__file__, "population"))
+    sum_over_areas(
+        sql, "population_sums", "from population_parts", ["measure"], due="from population_due", adds_all=True
+    )
+    sql.execute(query(__file__, "area_population"))
     return sql.sql(query(__file__, "births"))
 
 

@@ -1,17 +1,13 @@
--- Each area with itself and every area above it. One that is not in the hierarchy takes rates from those
--- above, but is not in their sums.
+-- Each area with itself and every area above it.
 create or replace temp table ancestors as
 with recursive chain as (
-    select country, area_id, area_id as above_id, parent_area_id, 0 as steps, true as is_part, is_placed
-    from areas
+    select country, area_id, area_id as above_id, parent_area_id, 0 as steps from areas
     union all
-    select
-        chain.country, chain.area_id, above.area_id, above.parent_area_id, steps + 1,
-        is_part and chain.is_placed, above.is_placed
+    select chain.country, chain.area_id, above.area_id, above.parent_area_id, steps + 1
     from chain
     join areas as above on above.country = chain.country and above.area_id = chain.parent_area_id
 )
-select country, area_id, above_id, steps, is_part from chain;
+select country, area_id, above_id, steps from chain;
 
 create or replace temp table routine_years as
 select country, year from service_counts where is_annual and area_id = country

@@ -9,16 +9,21 @@ with survey_coverage as (
 from_services as (
     select
         country, area_id, year, indicator as method,
-        if(months = 12, adjusted, adjusted * 12 / months) / survey_coverage.value / factor as value,
+        if(is_mostly_there(share_present) and not service_counts.is_suspect, share_present, 1) as share_divided,
+        if(months = 12, adjusted, adjusted * 12 / months) / share_divided
+            / survey_coverage.value / factor as value,
         sqrt(getvariable('service_sd') ** 2 + 1 / greatest(adjusted, 1) + coalesce(se / survey_coverage.value, 0) ** 2)
             as log_sd,
-        is_suspect or is_partial as is_suspect,
+        is_suspect or not is_mostly_there(share_present) as is_suspect,
         concat(
             if(rates = '', sentence('hmis_births.from_service', struct_pack(indicator, coverage := words)),
                 sentence('hmis_births.from_service_and_rates', struct_pack(indicator, coverage := words, rates))),
             if(months < 12, sentence('hmis_births.scaled_up', struct_pack(months)), ''),
             if(service_counts.is_suspect, sentence('hmis_births.suspect_count'), ''),
-            if(is_partial, sentence('hmis_births.partial_count'), '')
+            case
+                when not is_mostly_there(share_present) then sentence('hmis_births.partial_count')
+                when is_worth_a_word(share_divided) then sentence('hmis_births.scaled_to_area', struct_pack(share_present))
+            end
         ) as reason
     from service_counts
     join services using (indicator)
@@ -28,13 +33,13 @@ from_services as (
 ),
 from_population as (
     select
-        country, area_id, year, 'hmis', births, getvariable('projection_sd'), areas_lacking is not null,
+        country, area_id, year, 'hmis', births, getvariable('projection_sd'), not is_whole,
         concat(
             sentence('hmis_births.from_population', struct_pack(basis)),
-            if(areas_lacking > 0, sentence('hmis_births.lacks_areas', struct_pack(areas_lacking)), '')
+            if(is_whole, '', sentence('hmis_births.lacks_areas', struct_pack(areas_lacking := len(lacking), lacking)))
         )
     from area_population
-    left join short_population using (country, area_id, year)
+    join (from population_sums where measure = 'births') using (country, area_id, year)
     where births > 0
 )
 select
@@ -42,4 +47,4 @@ select
     value * exp(-getvariable('interval_z') * log_sd) as ci_low,
     value * exp(getvariable('interval_z') * log_sd) as ci_high,
     is_suspect, reason
-from (from from_services union all from from_population)
+from (select * exclude (share_divided) from from_services union all from from_population)

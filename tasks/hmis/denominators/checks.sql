@@ -1,6 +1,6 @@
 -- The HMIS's population against WPP, against itself a year before, and within itself.
 with measures as (
-    unpivot (select * exclude (births, basis, has_own) from area_population)
+    unpivot (select * exclude (births, basis) from area_population)
     on columns(* exclude (country, area_id, year)) into name subject value value
 ),
 steps as (

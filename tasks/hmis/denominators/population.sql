@@ -1,4 +1,4 @@
--- The HMIS's population at every level. Live births are its own figure; failing that, the nearest one that it has.
+-- The HMIS's population as given. Live births are its own figure; failing that, the nearest one that it has.
 create or replace temp table unit_population as
 with factors as (
     select
@@ -27,37 +27,25 @@ from hmis_population
 join factors using (country, year)
 left join (from wpp_series where series = 'cbr') as cbr using (country, year);
 
-create or replace temp table area_population as
-select
-    country, above_id as area_id, year,
-    exact_sum(total_population) as total_population,
-    exact_sum(under5_population) as under5_population,
-    exact_sum(under1_population) as under1_population,
-    exact_sum(live_births) as live_births,
-    exact_sum(total_births) as total_births,
-    exact_sum(women_15_49) as women_15_49,
-    exact_sum(births) as births,
-    array_to_string(list_sort(list(distinct basis) filter (basis is not null)), '') as basis,
-    bool_or(steps = 0 and births is not null) as has_own
-from unit_population
-join ancestors using (country, area_id)
-where is_part
-group by all;
+create or replace temp view population_parts as
+unpivot (
+    select
+        country, area_id, year, total_population, under5_population, under1_population, live_births, total_births,
+        women_15_49, births
+    from unit_population
+) on columns(* exclude (country, area_id, year)) into name measure value value;
 
--- Sums that lack a territory, which would pass for a fall in the population and raise coverage.
-create or replace temp table short_population as
-with lacking as (
-    select territory.country, territory.area_id, parent.year
-    from hmis_areas as territory
-    join areas using (country, area_id)
-    join area_population as parent on parent.country = territory.country and parent.area_id = parent_area_id
-    left join area_population as own
-        on own.country = territory.country and own.area_id = territory.area_id and own.year = parent.year
-    where is_territory and is_placed and not parent.has_own and parent.births is not null and own.births is null
-        and parent.year between coalesce(valid_from, parent.year) and coalesce(valid_to, parent.year)
+-- The territories that have counts, or should have. Where counts do not tell, those that a hierarchy or the
+-- population itself lists. They are due only beside others that have a population.
+create or replace temp view population_due as
+with recursive peopled as (
+    select country, area_id from unit_population
+    union
+    select country, parent_area_id from peopled join areas using (country, area_id) where area_level > 0
 )
-select country, above_id as area_id, year, count(*) as areas_lacking
-from lacking
-join ancestors using (country, area_id)
-where is_part and steps > 0
-group by all;
+select country, area_id
+from areas
+left join hmis_areas using (country, area_id)
+left join (select *, true as is_peopled from peopled) using (country, area_id)
+qualify bool_or(is_peopled) over (partition by country, parent_area_id)
+    and coalesce(is_territory, (is_defined or is_peopled) and area_level <= getvariable('territory_level'));

@@ -79,29 +79,33 @@ from left_out
 join places using (country)
 where area_level = 0;
 
-with named as (
-    select parent as place, list_sort(list(area)) as names
-    from places
-    join areas using (country, area_id)
-    where place in (select place from absent_areas)
-    group by parent
-)
 select
     'hmis_areas_absent' as check_name, place, year, 'all' as subject,
-    absent_areas as value, 100 * absent_share as statistic, true as is_flagged,
-    if(names is null,
-        sentence('hmis_areas_absent.counted', struct_pack(absent_areas, absent_share)),
-        sentence('hmis_areas_absent.named', struct_pack(absent_areas, absent_share, names))
-    ) || sentence('hmis_areas_absent.remedy', struct_pack(limit_pct := 100 - getvariable('values_target_pct')))
-        as message,
+    len(arg_max(names, (len(names), indicator))) as value, 100 * (1 - max(share_present)) as statistic, true as is_flagged,
+    sentence('hmis_areas_absent.named', struct_pack(
+        absent_areas := value, absent_share := statistic / 100, names := arg_max(names, (len(names), indicator)),
+        limit_pct := 100 - getvariable('values_target_pct')
+    )) as message,
     statistic as impact
 from absences
-left join named using (place)
-where (place, year) in (select (place, year) from area_years);
+where why = 'areas_absent'
+group by place, year;
 
 select
-    'hmis_indicator_absent' as check_name, place, year, indicator as subject,
-    lacking_areas as value, 100 * lacking_share as statistic, true as is_flagged,
-    sentence('hmis_indicator_absent.never', struct_pack(lacking_areas, indicator, lacking_share)) as message,
+    'hmis_' || why as check_name, place, year, indicator as subject,
+    len(names) as value, 100 * (1 - share_present) as statistic, true as is_flagged,
+    sentence(check_name || '.named', struct_pack(
+        lacking_areas := value, names, indicator, year, lacking_share := 1 - share_present
+    )) as message,
     statistic as impact
-from indicator_absences;
+from absences
+where why <> 'areas_absent';
+
+select
+    'hmis_fiscal_year' as check_name, place, year, indicator as subject, true as is_flagged,
+    sentence('hmis_fiscal_year.counted', struct_pack(
+        indicator, year, first := month_named(first_month), last := month_named(last_month)
+    )) as message
+from area_years
+semi join (from places where area_level = 0) using (place)
+where first_month < 12 * year or last_month >= 12 * (year + 1);
