@@ -24,6 +24,7 @@ USUAL = {
     "adjustment": "none",
     "is_suspect": False,
     "is_partial": False,
+    "share_present": 1.0,
     "subgroup": "all",
     "status": "ok",
 }

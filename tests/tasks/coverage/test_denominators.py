@@ -222,7 +222,7 @@ def test_part_of_a_country_is_not_given_all_its_births(settle):
     assert len(flags(tables, "routine_sum")) == 1
     assert "part" in coverage(tables, "XEX", "dtp3").loc["wpp", "note"]
 
-    lacking = {"is_partial": True, "adjustment": "areas_absent"}
+    lacking = {"is_partial": True, "share_present": 0.75, "adjustment": "areas_absent"}
     rows = counts(["S", "s1", "s2"]) + [row | lacking | {"area_id": "XEX"} for row in counts(["S"])]
     tables = settle(**country(service_counts=rows, guide_targets=guide("XEX", "wpp", 10_000)))
     assert best(tables).loc["S", "value"] == pytest.approx(7000, rel=0.02)
@@ -330,7 +330,7 @@ def test_rows_say_what_is_wrong_with_their_count(settle):
     changes = {
         "dtp3": {"reported": 3900},
         "anc1": {"adjusted": 25_000},
-        "bcg": {"is_partial": True},
+        "bcg": {"is_partial": True, "share_present": 0.75},
     }
     rows = [row | changes.get(row["indicator"], {}) for row in counts(["XEX"])]
     shortfalls = [

@@ -45,7 +45,7 @@ def country(name, served, facts):
                 "period": str(year),
                 "adjusted": 0.95 * count * each,
             }
-            | {"is_partial": area == "a" and name == "absent"}
+            | ({"is_partial": True, "share_present": 0.75} if area == "a" and name == "absent" else {})
             for area, count in counts.items()
             if area != "a0" or part is not None
             for code, each in SERVICES.items()
