@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic import Field
 
+from .areas import AreaSettings
 from .coverage import CoverageSettings
 from .dhis2 import Dhis2Settings
 from .effective_coverage import EffectiveCoverageSettings, FacilitySurveySettings
@@ -21,6 +22,7 @@ from .surveys import CsectionSettings, HouseholdSurveySettings, SurveyId, Survey
 class MethodSettings(Section):
     """The sections that one country can override."""
 
+    areas: AreaSettings = Field(default_factory=AreaSettings)
     population: PopulationSettings = Field(default_factory=PopulationSettings)
     hmis: HmisSettings = Field(default_factory=HmisSettings)
     coverage: CoverageSettings = Field(default_factory=CoverageSettings)

@@ -57,10 +57,10 @@ AREA_NAMES = Table(
     values=(AREA_ID.but(required=True),),
 )
 
-AREAS = Table(
-    "areas",
-    "published",
-    "One row per area, from the nation down.",
+LISTED_AREAS = Table(
+    "listed_areas",
+    "interim",
+    "One row per area that the files define or name, with the dates that they give.",
     key=PLACE,
     values=(
         AREA,
@@ -79,6 +79,50 @@ AREAS = Table(
             "but may be another file's area under another spelling.",
             required=True,
         ),
+    ),
+)
+
+MONTH = Column("month", "integer", "The month, 1 to 12.", minimum=1, maximum=12)
+
+AREAS = Table(
+    "areas",
+    "published",
+    "One row per area, from the nation down.",
+    key=PLACE,
+    values=(
+        *LISTED_AREAS.values,
+        MONTH.but(
+            name="valid_from_month",
+            description="Its first month, if the data show it to begin after January.",
+        ),
+        MONTH.but(
+            name="valid_to_month", description="Its last month, if the data show it to end before December."
+        ),
+        Column(
+            "has_inferred_dates",
+            "boolean",
+            "True where `valid_from` or `valid_to` was inferred from the data; see `area_change` in `checks`.",
+            default=False,
+        ),
+    ),
+)
+
+AREA_CHANGES = Table(
+    "area_changes",
+    "interim",
+    "One row per area in each change of borders that the data show, and per area that began to report late.",
+    key=(*PLACE, Column("change", "integer", "The change's number in its country.")),
+    values=(
+        YEAR.but(description="The year of the first month on the new borders.", required=True),
+        MONTH.but(required=True),
+        Column(
+            "role",
+            "text",
+            "ends; begins; goes_on (it gave or took ground); reports_late (it was there before its first report).",
+            required=True,
+            allowed=("ends", "begins", "goes_on", "reports_late"),
+        ),
+        Column("size_ratio", "number", "For an area that goes on, its size after over its size before."),
     ),
 )
 
@@ -132,6 +176,14 @@ CHECKS = Table(
     ),
 )
 
+NAME_FINDINGS = Table(
+    "name_findings",
+    "interim",
+    "One row per finding on an area's name or parent, until it is known whether a change of borders explains it.",
+    key=(*PLACE, CHECKS.column("check_name"), CHECKS.column("subject")),
+    values=tuple(map(CHECKS.column, ("status", "message", "cause"))),
+)
+
 CHANGES = Table(
     "changes",
     "published",
@@ -150,4 +202,16 @@ CHANGES = Table(
     ),
 )
 
-TABLES = (AREA_DEFINITIONS, AREA_MENTIONS, AREA_NAMES, AREAS, BOUNDARIES, SOURCES, CHECKS, CHANGES)
+TABLES = (
+    AREA_DEFINITIONS,
+    AREA_MENTIONS,
+    AREA_NAMES,
+    LISTED_AREAS,
+    NAME_FINDINGS,
+    AREAS,
+    AREA_CHANGES,
+    BOUNDARIES,
+    SOURCES,
+    CHECKS,
+    CHANGES,
+)

@@ -1,4 +1,4 @@
-"""Names that look alike. Likeness only ever words a finding; it never matches an area."""
+"""Names that look alike. Likeness words a finding or supports other evidence; it never matches an area."""
 
 import re
 from collections.abc import Collection, Iterator, Sequence
@@ -9,7 +9,7 @@ from itertools import combinations
 from statistics import median_high
 
 from .listing import Entry
-from .names import loose_name_key
+from .names import loose_name_key, proper_words
 
 # Names this alike are probably one area, misspelt.
 ALIKE = 0.8
@@ -21,6 +21,18 @@ def likeness(first: str, second: str) -> float:
     """From 0 to 1, for two keys. Zone 1 is not a misspelling of Zone 2."""
     has_same_numbers = re.findall(r"\d+", first) == re.findall(r"\d+", second)
     return SequenceMatcher(None, first, second).ratio() if has_same_numbers else 0
+
+
+def holds_name(longer: str, shorter: str) -> bool:
+    """As Juliet North holds Juliet."""
+    return set(proper_words(shorter)) < set(proper_words(longer))
+
+
+@lru_cache(maxsize=50_000)
+def are_kin(first: str, second: str) -> bool:
+    """Whether one name may have been made from the other."""
+    is_held = holds_name(first, second) or holds_name(second, first)
+    return is_held or likeness(loose_name_key(first), loose_name_key(second)) >= ALIKE
 
 
 def nearest_key(key: str, others: Collection[str]) -> str:

@@ -54,6 +54,11 @@ class Listing:
         return self.input_table is None
 
     @property
+    def dates_every_area(self) -> bool:
+        rows = [entry for entry in self.entries if entry.spellings]
+        return self.defines and all({"valid_from", "valid_to"} & set(entry.facts) for entry in rows)
+
+    @property
     def precedence(self) -> tuple[object, ...]:
         """Those that say most about the hierarchy come first, so that the order of ingestion hardly matters."""
         return (

@@ -13,6 +13,11 @@ LEVEL_WORDS = frozenset({
 # "Nairobi City" is "Nairobi", except in a file that has both, as Malawi's have "Lilongwe" and "Lilongwe City".
 TOWN_WORDS = frozenset({"city", "ville", "municipality"})
 LINKING_WORDS = frozenset({"of", "de", "du", "des", "d", "la", "l", "da", "do"})
+FACILITY_WORDS = re.compile(
+    r"\b(hospital|h[oô]pital|cent(re|er|ro)|clini(c|que)|dispensa(ry|ire)|maternity|maternit[eé]|post[eo]?"
+    r"|chc|chp|mchp|phc|hc|csps|cscom)\b",
+    re.IGNORECASE,
+)
 
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _LIGATURES = str.maketrans({"œ": "oe", "æ": "ae", "ø": "o", "đ": "d", "ł": "l", "ı": "i", "ʼ": "'"})

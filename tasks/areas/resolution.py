@@ -13,6 +13,8 @@ from .tree import Area, AreaTree
 
 # Past this many comparisons in a file, a finding proposes no name.
 MOST_COMPARISONS = 300_000
+# A file with less than this share of the areas of the longest lists only some of them.
+WHOLE_LIST = 0.8
 
 
 @dataclass(frozen=True)
@@ -38,8 +40,16 @@ class Resolution:
 
 def resolve_areas(country: str, nation_name: str, listings: Iterable[Listing]) -> Resolution:
     resolution = Resolution(AreaTree(country, nation_name))
-    for listing in sorted(listings, key=lambda listing: listing.precedence):
-        _Placing(resolution, listing).place_all()
+    listings = sorted(listings, key=lambda listing: listing.precedence)
+    longest = max((len(listing.entries) for listing in listings), default=0)
+
+    def only_gives_dates(listing: Listing) -> bool:
+        """The few rows that date a split say nothing of which other areas there are."""
+        rows = sum(bool(entry.spellings) for entry in listing.entries)
+        return listing.dates_every_area and rows < WHOLE_LIST * longest
+
+    for listing in sorted(listings, key=lambda listing: (not listing.defines, only_gives_dates(listing))):
+        _Placing(resolution, listing, only_gives_dates(listing)).place_all()
     return resolution
 
 
@@ -49,7 +59,7 @@ def _describes_its_place(entry: Entry) -> bool:
 
 
 class _Placing:
-    def __init__(self, resolution: Resolution, listing: Listing) -> None:
+    def __init__(self, resolution: Resolution, listing: Listing, only_gives_dates: bool) -> None:
         self.resolution, self.tree, self.listing = resolution, resolution.tree, listing
         self.matcher = Matcher(self.tree, listing)
         self.known = list(self.tree.areas)
@@ -59,7 +69,10 @@ class _Placing:
         self.has_levels = len(self.defined_parents) > 1
         # A few areas that were defined in passing are no hierarchy for a file that has many more.
         self.has_hierarchy = self.has_levels or 2 * len(defined) >= len(listing.entries)
-        self.is_a_hierarchy = any(map(_describes_its_place, listing.entries))
+        self.only_gives_dates = only_gives_dates
+        self.is_a_hierarchy = (
+            bool(defined) if only_gives_dates else any(map(_describes_its_place, listing.entries))
+        )
         self.added: set[Area] = set()
         self.comparisons = 0
 
@@ -172,7 +185,7 @@ class _Placing:
             is_stray = (
                 not has_parent and self.has_hierarchy and (self.has_levels or "geometry" in entry.facts)
             )
-            is_doubtful = is_stray or (is_alike and self.matcher.restates)
+            is_doubtful = is_stray or (is_alike and self.matcher.restates and not self.only_gives_dates)
             area.is_placed = not is_stray
         elif self.has_hierarchy and area.parent in self.defined_parents:
             is_doubtful = True

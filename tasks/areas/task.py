@@ -1,4 +1,4 @@
-"""The first step of a refresh: from the names in all files to one hierarchy of areas for each country."""
+"""The first steps of a refresh: from the names in all files to one dated hierarchy of areas for each country."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -6,9 +6,17 @@ from functools import partial
 
 from ...schemas.declaration import Table
 from ...schemas.frames import frame_of
-from ...schemas.tables.core import AREA_DEFINITIONS, AREA_MENTIONS, AREA_NAMES, AREAS, BOUNDARIES, CHECKS
+from ...schemas.tables.core import (
+    AREA_DEFINITIONS,
+    AREA_MENTIONS,
+    AREA_NAMES,
+    BOUNDARIES,
+    LISTED_AREAS,
+    NAME_FINDINGS,
+)
 from ..common.countries import country_name
 from ..common.step import Results, Step, StepInputs
+from .changes.step import CHANGES_STEP
 from .listing import Listing, Row, entries_of, units_by_id, with_known_parents
 from .nation import NationNames, is_list_of_regions
 from .resolution import Resolution, resolve_areas
@@ -20,7 +28,9 @@ def resolve(inputs: StepInputs) -> Results:
         query = f"select * from {table.name} order by sequence, source_sheet, source_row, area, parent"
         for row in inputs.sql.sql(query).to_arrow_table().to_pylist():
             files[row["country"]][row["source_id"], row["sequence"], row.get("input_table")].append(row)
-    results: dict[Table, list[Row]] = {table: [] for table in (AREAS, AREA_NAMES, BOUNDARIES, CHECKS)}
+    results: dict[Table, list[Row]] = {
+        table: [] for table in (LISTED_AREAS, AREA_NAMES, BOUNDARIES, NAME_FINDINGS)
+    }
     for country in inputs.countries:
         own = inputs.settings.countries.get(country)
         name = (own and own.name) or country_name(country) or country
@@ -42,7 +52,7 @@ def resolve(inputs: StepInputs) -> Results:
 def _rows_of(resolution: Resolution) -> Iterator[tuple[Table, Row]]:
     ids = resolution.tree.ids()
     for area, area_id in ids.items():
-        yield AREAS, {
+        yield LISTED_AREAS, {
             "area_id": area_id,
             "area": area.name,
             "area_level": area.level,
@@ -69,7 +79,7 @@ def _rows_of(resolution: Resolution) -> Iterator[tuple[Table, Row]]:
     findings = {(ids[f.area], f.check_name, f.subject): f for f in reversed(resolution.findings)}
     for (area_id, check_name, subject), finding in findings.items():
         yield (
-            CHECKS,
+            NAME_FINDINGS,
             {
                 "area_id": area_id,
                 "check_name": check_name,
@@ -85,8 +95,9 @@ STEPS = (
     Step(
         "areas",
         reads=(AREA_DEFINITIONS, AREA_MENTIONS),
-        writes=(AREAS, AREA_NAMES, BOUNDARIES, CHECKS),
+        writes=(LISTED_AREAS, AREA_NAMES, BOUNDARIES, NAME_FINDINGS),
         compute=resolve,
         sections=("countries",),
     ),
+    CHANGES_STEP,
 )

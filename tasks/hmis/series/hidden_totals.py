@@ -11,6 +11,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
+from ...areas.names import FACILITY_WORDS
 from .elements import plain
 from .overlaps import ROW
 
@@ -24,11 +25,6 @@ LARGEST_DOUBTED = 10  # of the largest units that fit into the totals, how many 
 MOST_PERIODS = 60
 ROUNDING = 1e-9
 
-FACILITY_WORDS = re.compile(
-    r"\b(hospital|h[oô]pital|cent(re|er|ro)|clini(c|que)|dispensa(ry|ire)|maternity|maternit[eé]|post[eo]?"
-    r"|chc|chp|mchp|phc|hc|csps|cscom)\b",
-    re.IGNORECASE,
-)
 TOTAL_WORDS = re.compile(
     r"\b(zone|r[eé]gion|province|district|county|sub-?county|state|division|dho|total|national)\b", re.I
 )

@@ -1,0 +1,64 @@
+"""The areas with the dates of the changes that were applied, and those changes as rows for the methods."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from .events import Event
+from .verdicts import Change, Verdicts
+from .witnesses import Place
+
+Row = dict[str, Any]
+
+
+def home_of(event: Event, change: Change) -> Place:
+    """The area, or for a name that the hierarchy lacks, the one whose place in it that name takes."""
+    return next(each.place for each in (event, *change.group.events) if each.place.is_placed)
+
+
+def with_dates(areas: Sequence[Row], verdicts: Verdicts) -> list[Row]:
+    """One country's rows of `areas`, from those of `listed_areas`."""
+    dated = {row["area_id"]: row | {"has_inferred_dates": False} for row in areas}
+    for change in verdicts.changes:
+        for event in change.group.events if not change.doubt else ():
+            if not event.goes_on:
+                _date(dated[event.place.area_id], event, change)
+    # The districts of a region end with it, whether or not their own successors are known.
+    for row in sorted(dated.values(), key=lambda row: row["area_level"]):
+        above = dated.get(row["parent_area_id"])
+        for name in ("valid_from", "valid_to") if above and above["has_inferred_dates"] else ():
+            if above and row[name] is None and above[name] is not None:
+                month = f"{name}_month"
+                row |= {name: above[name], month: above.get(month), "has_inferred_dates": True}
+    return list(dated.values())
+
+
+def _date(row: Row, event: Event, change: Change) -> None:
+    name, home = "valid_to" if event.gives else "valid_from", home_of(event, change)
+    row["has_inferred_dates"] |= row[name] is None
+    row[name] = change.year_of(event)
+    if change.group.month % 12:
+        row[f"{name}_month"] = (change.group.month - event.gives) % 12 + 1
+    row |= {"is_placed": True, "parent_area_id": home.parent_area_id, "area_level": home.area_level}
+
+
+def change_rows(verdicts: Verdicts, infers: bool) -> Iterator[Row]:
+    """One country's rows of `area_changes`."""
+    for number, change in enumerate(verdicts.changes, 1):
+        for event in change.group.events if not change.doubt else ():
+            before, after = change.group.levels(event)
+            role = "goes_on" if event.goes_on else "ends" if event.gives else "begins"
+            ratio = after / before if event.goes_on else None
+            yield _row(number, event.place, change.group.month, role) | {"size_ratio": ratio}
+    for number, newcomer in enumerate(verdicts.newcomers, len(verdicts.changes) + 1):
+        if infers and not newcomer.within:
+            yield _row(number, newcomer.place, newcomer.month, "reports_late")
+
+
+def _row(number: int, place: Place, month: int, role: str) -> Row:
+    return {
+        "area_id": place.area_id,
+        "change": number,
+        "year": month // 12,
+        "month": month % 12 + 1,
+        "role": role,
+    }
