@@ -110,7 +110,7 @@ class Computation:
                         plan.cache.put(output, plan.fingerprints)
         # A result from before a forced refresh must not answer for the step when it is tried again.
         plan.cache.forget(failures)
-        if AREAS in step.writes:
+        if {AREAS, AREA_NAMES} & set(step.writes):
             self.without_areas |= set(failures)
         self._adopt(plan.cache, {c: found for c, found in plan.fingerprints.items() if c not in failures})
         if AREA_NAMES in step.writes:
