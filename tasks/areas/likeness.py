@@ -28,11 +28,16 @@ def holds_name(longer: str, shorter: str) -> bool:
     return set(proper_words(shorter)) < set(proper_words(longer))
 
 
+def are_alike(first: str, second: str) -> bool:
+    """Whether one name may be the other misspelt."""
+    is_held = holds_name(first, second) or holds_name(second, first)
+    return not is_held and likeness(loose_name_key(first), loose_name_key(second)) >= ALIKE
+
+
 @lru_cache(maxsize=50_000)
 def are_kin(first: str, second: str) -> bool:
     """Whether one name may have been made from the other."""
-    is_held = holds_name(first, second) or holds_name(second, first)
-    return is_held or likeness(loose_name_key(first), loose_name_key(second)) >= ALIKE
+    return holds_name(first, second) or holds_name(second, first) or are_alike(first, second)
 
 
 def nearest_key(key: str, others: Collection[str]) -> str:

@@ -6,7 +6,7 @@ from math import inf
 
 from ....schemas.settings import MethodSettings
 from ...common.wording.sentences import sentence
-from ..likeness import are_kin, holds_name
+from ..likeness import are_alike, are_kin, holds_name
 from ..names import loose_name_key
 from .events import Event, Timeline
 from .groups import Group
@@ -55,7 +55,10 @@ def judge(
         for group in (*pairing.changes, *pairing.unclear):
             settled |= {(event.place.area_id, event.gives) for event in group.events if not event.goes_on}
             doubts = _doubts(group, group in pairing.changes, witnesses, censuses, settings)
-            if not _is_settled_by_hand(Change(group), group in pairing.changes, settings):
+            if not (
+                _is_misspelling(group)
+                or _is_settled_by_hand(Change(group), group in pairing.changes, settings)
+            ):
                 verdicts.changes.append(Change(group, next(doubts, "")))
         alone += [(timeline, event) for event in pairing.alone if witness.source == "hmis"]
     for timeline, event in alone:
@@ -64,6 +67,14 @@ def judge(
             settled.add(key)
             verdicts.newcomers.append(newcomer)
     return verdicts
+
+
+def _is_misspelling(group: Group) -> bool:
+    """A name that the hierarchy lacks and nearly has is in no sum, and has a finding that asks for an alias."""
+    places = [event.place for event in group.events]
+    if group.kind != "renaming" or all(place.is_placed for place in places):
+        return False
+    return are_alike(places[0].area, places[1].area)
 
 
 def given_year(event: Event, settings: MethodSettings) -> int | None:
