@@ -119,7 +119,7 @@ class Hierarchy:
         is_due = self.areas["is_declared"] | (self.areas["is_in_last_census"] & (not is_census))
         roll = given.iloc[:0] if is_census else given.drop(columns="year")
         due = stacked([given if named is None else named[AREA_YEAR], self.areas.loc[is_due, AREA], roll])
-        return due.drop_duplicates()
+        return due.dropna(axis="columns", how="all").drop_duplicates()
 
     def _sums(self, known: pd.DataFrame, by: Sequence[str], due: pd.DataFrame) -> pd.DataFrame:
         key = [*AREA_YEAR, *by]
