@@ -24,6 +24,14 @@ class Cards:
 
 
 @dataclass(frozen=True)
+class RowNotes:
+    """What the release says of the rows in a chart. The reader opens those that are `folded`."""
+
+    shown: Sequence[str] = ()
+    folded: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
 class Figure:
     """One chart, or several panels: one above the other, or side by side in a wide figure."""
 
@@ -33,6 +41,7 @@ class Figure:
     sql: str
     note: str = ""
     is_wide: bool = False
+    row_notes: RowNotes = RowNotes()
 
 
 class Marked(NamedTuple):

@@ -17,10 +17,10 @@ from .common import (
     estimate_of,
     latest_coverage_year,
     main_indicator_in,
-    share_row,
     side_by_side,
 )
 from .estimates import estimates_by_area, estimates_over_time
+from .row_notes import is_marked, marked_share, note_columns, notes_over_time, row_notes
 
 TREND_INDICATORS = ("anc4", "dtp3")
 
@@ -34,7 +34,7 @@ def _coverage_of_areas(country: Country, level: int, indicator: str) -> tuple[Ro
     where = matching(area_level=level, indicator=indicator)
     year = latest_coverage_year(country, where)
     rows = country.select(
-        "area_id, area, estimate, ci_low, ci_high, months",
+        f"area_id, area, estimate, ci_low, ci_high, {note_columns(country.words)}",
         "best_coverage",
         f"{where} and year = {literal(year)} and estimate is not null",
         "order by estimate, area_id",
@@ -51,18 +51,19 @@ def _areas(country: Country) -> Figure | None:
     shown, left_off = country.first_areas(rows, "note.lowest_areas")
     if not shown:
         return None
-    dots = [share_row(row.area, row, words) for row in shown]
+    dots = [DotRow(row.area, [estimate_of(row)], marked_share(row, words)) for row in shown]
     charts = side_by_side(dots, [("", DOT)], words, words("unit.target_pct"), rule=1)
     note = sentences(coverage_note(shown, words), left_off)
     title = words("coverage.areas", indicator=words.label("indicator", indicator), year=year)
-    return Figure(title, charts, rows.sql, note, is_wide=len(charts) > 1)
+    notes = row_notes(shown, lambda row: row.area, words)
+    return Figure(title, charts, rows.sql, note, len(charts) > 1, notes)
 
 
 def coverage_note(rows: Sequence[Any], words: Words) -> str:
     return sentences(
         words("note.denominator_interval"),
         words("note.over_100") if any(row.estimate > 1 for row in rows) else "",
-        words("note.part_year") if any((row.months or 12) < 12 for row in rows) else "",
+        words("note.marked") if any(map(is_marked, rows)) else "",
     )
 
 
@@ -73,19 +74,20 @@ def _by_denominator(country: Country) -> Figure | None:
     where = matching(area_level=0, indicator=indicator)
     year = latest_coverage_year(country, where)
     rows = country.select(
-        "method, estimate, ci_low, ci_high, is_preferred, months, survey_estimate, survey_year",
+        f"method, estimate, ci_low, ci_high, is_preferred, survey_estimate, survey_year,\n  {note_columns(words)}",
         "admin_coverage",
         f"{where} and year = {year} and estimate is not null",
     )
     by_method = {row.method: row for row in rows}
+    shown = [by_method[method] for method in in_order(by_method, METHODS)]
     dots = [
         DotRow(
             words.label("method", row.method),
             [estimate_of(row), Estimate(None)],
-            words.share(row.estimate),
+            marked_share(row, words),
             row.is_preferred,
         )
-        for row in map(by_method.__getitem__, in_order(by_method, METHODS))
+        for row in shown
     ]
     if survey := next((row for row in rows if row.survey_estimate is not None), None):
         name = f"{words('summary.survey')} {survey.survey_year or ''}"
@@ -94,14 +96,17 @@ def _by_denominator(country: Country) -> Figure | None:
     series = [("", DOT), ("", Style(VERMILION, "diamond"))]
     chart = dot_plot(dots, series, words.share_tick, words("unit.target_pct"), rule=1)
     title = words("coverage.denominators", indicator=words.label("indicator", indicator), year=year)
-    return Figure(title, [chart], rows.sql, sentences(words("coverage.bold"), coverage_note(rows, words)))
+    note = sentences(words("coverage.bold"), coverage_note(rows, words))
+    preferred_first = sorted(shown, key=lambda row: not row.is_preferred)
+    notes = row_notes(preferred_first, lambda row: words.label("method", row.method), words)
+    return Figure(title, [chart], rows.sql, note, row_notes=notes)
 
 
 def _routine_trend(country: Country) -> Figure | None:
     """The checklist has the trend of the programme's own counts, but none of the HMIS's."""
     words, where = country.words, f"area_level = 0 and numerator_source = 'hmis' and {WHOLE_YEAR}"
     rows = country.select(
-        "indicator, year, estimate, ci_low, ci_high",
+        f"indicator, year, estimate, ci_low, ci_high, {note_columns(words)}",
         "best_coverage",
         f"{where}\n  and indicator in ({literals(TREND_INDICATORS)})",
         "order by indicator, year",
@@ -115,4 +120,7 @@ def _routine_trend(country: Country) -> Figure | None:
         )
     ]
     chart = line_chart(series, words.share_tick, words("unit.target_pct"), rules=[1])
-    return Figure(words("coverage.trend"), [chart], rows.sql, words("note.denominator_bands"))
+    notes = notes_over_time(rows, words)
+    return Figure(
+        words("coverage.trend"), [chart], rows.sql, words("note.denominator_bands"), row_notes=notes
+    )

@@ -18,6 +18,7 @@ from .common import (
     main_indicator_in,
     side_by_side,
 )
+from .row_notes import note_columns, notes_over_time
 
 COUNTED = Style(GREEN, "triangle", "none")
 SURVEYED = Style(VERMILION, "diamond", "none")
@@ -51,14 +52,14 @@ def national_estimates(country: Country) -> Figure | None:
     )
     if not rows:
         return None
-    counts = country.select("indicator, estimate", "best_coverage", nation)
-    by_code, counted = {row.indicator: row for row in rows}, dict(counts)
+    counts = country.select(f"indicator, year, estimate, {note_columns(words)}", "best_coverage", nation)
+    by_code, counted = {row.indicator: row for row in rows}, {row.indicator: row for row in counts}
     shown = [by_code[code] for code in in_order(by_code, MAIN_INDICATORS)]
     shown = [row for row in shown if row.indicator in MAIN_INDICATORS] or shown[: len(MAIN_INDICATORS)]
     dots = [
         DotRow(
             words.label("indicator", row.indicator),
-            [estimate_of(row), Estimate(counted.get(row.indicator))],
+            [estimate_of(row), Estimate(getattr(counted.get(row.indicator), "estimate", None))],
             _figure(row, words),
         )
         for row in shown
@@ -80,7 +81,8 @@ def national_estimates(country: Country) -> Figure | None:
         _status_note(shown, words),
     )
     sql = sql_of(rows, *(more for more in (counts, areas) if more))
-    return Figure(words("summary.coverage", year=year), [chart], sql, note)
+    notes = notes_over_time([counted[row.indicator] for row in shown if row.indicator in counted], words)
+    return Figure(words("summary.coverage", year=year), [chart], sql, note, row_notes=notes)
 
 
 def _figure(row: Any, words: Words) -> str:
@@ -144,7 +146,12 @@ def estimates_over_time(country: Country) -> Figure | None:
     where = matching(area_level=0, indicator=indicator)
     rows = country.select("year, estimate, ci_low, ci_high", "coverage_estimates", where, "order by year")
     surveys = country.select("reference_year as year, estimate", "survey_evidence", where, "order by year")
-    counts = country.select("year, estimate", "best_coverage", f"{where} and {WHOLE_YEAR}", "order by year")
+    counts = country.select(
+        f"indicator, year, estimate, {note_columns(words)}",
+        "best_coverage",
+        f"{where} and {WHOLE_YEAR}",
+        "order by year",
+    )
     series = [
         Series(words("estimates.estimate"), Style(BLUE), [(row.year, estimate_of(row)) for row in rows]),
         Series(words("summary.survey"), SURVEYED, [(row.year, Estimate(row.estimate)) for row in surveys]),
@@ -156,4 +163,4 @@ def estimates_over_time(country: Country) -> Figure | None:
     title = words("estimates.trend", indicator=words.label("indicator", indicator))
     note = sentences(words("estimates.band"), words("estimates.survey_year") if surveys else "")
     sql = sql_of(rows, *(more for more in (surveys, counts) if more))
-    return Figure(title, [chart], sql, note)
+    return Figure(title, [chart], sql, note, row_notes=notes_over_time(counts, words))

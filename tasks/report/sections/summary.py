@@ -15,6 +15,7 @@ from .coverage import coverage_note
 from .effective_coverage import headline_results
 from .estimates import national_estimates
 from .flags import finding_item, worst_flag_of_each_check
+from .row_notes import marked_share, note_columns, row_notes
 from .warnings import warnings_of_country
 
 HEADLINE_TARGETS = (*MAIN_TARGETS, "pregnancies")
@@ -78,8 +79,8 @@ def _admin_coverage(country: Country) -> Figure | None:
     if year is None:
         return None
     rows = country.select(
-        "indicator, method, estimate, ci_low, ci_high, months, survey_estimate, survey_year,\n"
-        "  zero_dose, unreached_low, unreached_high",
+        "indicator, method, estimate, ci_low, ci_high, survey_estimate, survey_year,\n"
+        f"  zero_dose, unreached_low, unreached_high, {note_columns(words)}",
         "best_coverage",
         f"area_level = 0 and year = {year} and estimate is not null",
     )
@@ -93,13 +94,14 @@ def _admin_coverage(country: Country) -> Figure | None:
         DotRow(
             words.label("indicator", row.indicator),
             [estimate_of(row), Estimate(row.survey_estimate)],
-            words.share(row.estimate),
+            marked_share(row, words),
         )
         for row in shown
     ]
     note = sentences(coverage_note(shown, words), _zero_dose(by_code.get("dtp1"), words))
     chart = dot_plot(dots, series, words.share_tick, words("unit.target_pct"), rule=1, include=[0])
-    return Figure(words("summary.coverage", year=year), [chart], rows.sql, note)
+    notes = row_notes(shown, lambda row: words.label("indicator", row.indicator), words)
+    return Figure(words("summary.coverage", year=year), [chart], rows.sql, note, row_notes=notes)
 
 
 def _zero_dose(row: Any, words: Words) -> str:

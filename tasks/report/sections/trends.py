@@ -10,6 +10,7 @@ from ..charts.palette import BLUE, FLAGGED, GREEN, MUTED, SERIES, VERMILION
 from ..country import Country, in_order, sentences
 from ..queries import Rows, grouped, matching, sql_of
 from .common import MAIN_TARGETS, estimate_of, target_of
+from .row_notes import note_columns, notes_over_time
 
 VACCINES = ("bcg", "dtp1", "dtp3", "mcv1", "mcv2", "pol3")
 PROGRAMME, WPP = Style(BLUE, "circle"), Style(VERMILION, line="dashed")
@@ -128,13 +129,14 @@ def _target_doses_and_coverage(country: Country, vaccine: str) -> Figure:
         "order by year",
     )
     preferred = country.select(
-        "year, estimate, ci_low, ci_high",
+        f"indicator, year, estimate, ci_low, ci_high, {note_columns(words)}",
         "best_coverage",
         f"area_level = 0 and {matching(indicator=vaccine)}",
         "order by year",
     )
     years = [row.year for row in rows if row.target is not None or row.doses is not None]
     frame = TimeFrame(years[0], years[-1], text_width(words.number(row.target) for row in rows) + 20)
+    drawn = [row for row in preferred if frame.first <= row.year <= frame.last]
     counts = [
         Series(words("trends.target"), PROGRAMME, _points(rows, "target")),
         Series(words("trends.doses"), Style(GREEN, "triangle"), _points(rows, "doses")),
@@ -145,7 +147,7 @@ def _target_doses_and_coverage(country: Country, vaccine: str) -> Figure:
         Series(
             words("trends.preferred_target"),
             Style(VERMILION),
-            [(row.year, estimate_of(row)) for row in preferred if frame.first <= row.year <= frame.last],
+            [(row.year, estimate_of(row)) for row in drawn],
         ),
         Series(words("trends.interpolated"), INTERPOLATED, _as_shares(_interpolated(rows, "coverage_pct"))),
     ]
@@ -154,7 +156,8 @@ def _target_doses_and_coverage(country: Country, vaccine: str) -> Figure:
         line_chart(shares, words.share_tick, words("unit.coverage"), rules=[1], height=170, frame=frame),
     ]
     title = words("trends.together", vaccine=words.label("indicator", vaccine))
-    return Figure(title, charts, sql_of(rows, preferred), words("note.denominator_band"))
+    notes = notes_over_time(drawn, words)
+    return Figure(title, charts, sql_of(rows, preferred), words("note.denominator_band"), row_notes=notes)
 
 
 def _interpolated(rows: Rows, column: str) -> list[tuple[float, Estimate]]:

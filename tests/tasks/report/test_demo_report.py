@@ -68,7 +68,7 @@ def test_the_sql_gives_the_figures_drawn(page, run, kind):
 
     assert len(rows) == 36
     for area, estimate in zip(rows["area"], rows["estimate"], strict=True):
-        assert f"{area} {estimate:.1%}" in figure.text.replace("*", "")
+        assert f"{area} {estimate:.1%}" in figure.text.replace("*", "").replace("‡", "")
 
 
 def test_the_summary_names_the_lowest_areas_beside_the_nation(page, run):

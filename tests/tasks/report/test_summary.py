@@ -52,6 +52,27 @@ def test_coverage_is_that_of_the_last_whole_year(report_of, read_page):
     assert "Over 100% means" in chart.text
 
 
+def test_a_partial_sum_and_a_fiscal_year_are_said_where_the_figure_is(report_of, read_page):
+    whole = {"share_present": 1, "months": 12, "span": "2029-01/2029-12", "note": "A detail."}
+    partial = whole | {"share_present": 0.91, "note": "It holds 91%."}
+    fiscal = whole | {"span": "2029-07/2030-06", "note": "A fiscal year."}
+    rows = [coverage(2029, 0.9, **partial), coverage(2029, 0.8, indicator="bcg", **fiscal)]
+    rows += [
+        coverage(2029, 0.7, area=area, area_level=1, **count)
+        for area, count in {"Kilifi": fiscal, "Kwale": whole, "Lamu": fiscal}.items()
+    ]
+
+    page = read_page(report_of(admin_coverage=rows) / "report.html")
+
+    nation, areas = page.block("Coverage in 2029"), page.block("coverage by area")
+    assert "BCG ‡80.0% DTP3 ‡90.0%" in nation.text
+    assert nation.text.endswith("BCG: A fiscal year. DTP3: It holds 91%.")
+    assert "Kilifi ‡70.0% Kwale 70.0% Lamu ‡70.0%" in areas.text
+    assert areas.text.endswith("Kilifi, Lamu: A fiscal year.")
+    assert [line.text for line in areas.find(css_class="notes")[0].find("p")] == ["Kwale: A detail."]
+    assert "UN (WPP): It holds 91%." in page.block("by denominator").text
+
+
 def test_findings_are_ranked_by_points_at_stake_age_and_level(report_of, read_page):
     checks = [
         flag("old_and_large", 2000, 90),
