@@ -97,8 +97,10 @@ def _by_denominator(country: Country) -> Figure | None:
     chart = dot_plot(dots, series, words.share_tick, words("unit.target_pct"), rule=1)
     title = words("coverage.denominators", indicator=words.label("indicator", indicator), year=year)
     note = sentences(words("coverage.bold"), coverage_note(rows, words))
-    preferred_first = sorted(shown, key=lambda row: not row.is_preferred)
-    notes = row_notes(preferred_first, lambda row: words.label("method", row.method), words)
+    # Every row would say the same of their one count.
+    notes = row_notes(
+        shown, lambda row: words.label("method", row.method), words, lambda row: row.is_preferred
+    )
     return Figure(title, [chart], rows.sql, note, row_notes=notes)
 
 

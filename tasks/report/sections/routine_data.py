@@ -6,17 +6,18 @@ from typing import Any
 from ..blocks import Block, Figure, Listing
 from ..charts import Estimate, Series, Style, line_chart
 from ..charts.palette import BLUE, VERMILION
-from ..country import Country, in_order
+from ..country import Country, in_order, sentences
 from ..queries import Rows, matching
 from .common import MAIN_INDICATORS, main_indicator
 from .completeness import completeness
+from .row_notes import is_marked
 
 MOST_INDICATORS = 12
 
 
 def routine_data(country: Country) -> list[Block]:
     years = country.select(
-        "indicator, year, months, reported, adjusted, adjustment",
+        "indicator, year, months, reported, adjusted, adjustment, share_present, span",
         "service_counts",
         "area_level = 0 and is_annual",
         "order by indicator, year",
@@ -61,7 +62,9 @@ def _reported_and_adjusted(country: Country, indicator: str, years: Rows) -> Fig
         for column, style in (("reported", Style(VERMILION, line="dashed")), ("adjusted", Style(BLUE)))
     ]
     title = words("hmis.adjusted", indicator=words.label("indicator", indicator))
-    return Figure(title, [line_chart(series, words.tick, unit)], rows.sql, words("hmis.adjusted_note"))
+    marked = words.years(row.year for row in years if row.indicator == indicator and is_marked(row))
+    note = sentences(words("hmis.adjusted_note"), marked and words("hmis.marked_years", years=marked))
+    return Figure(title, [line_chart(series, words.tick, unit)], rows.sql, note)
 
 
 def _time(period: str) -> float | None:
@@ -77,7 +80,7 @@ def _adjustments(country: Country, rows: Rows, indicators: list[str]) -> Listing
     shown = [by_code[code] for code in indicators if code in by_code]
     cells = [
         (
-            words.label("indicator", row.indicator),
+            words.label("indicator", row.indicator) + "‡" * is_marked(row),
             words.number(row.reported),
             words.number(row.adjusted),
             words.percent(_change_pct(row), 1, "+"),
@@ -91,6 +94,7 @@ def _adjustments(country: Country, rows: Rows, indicators: list[str]) -> Listing
         words(f"column.{name}") for name in ("indicator", "reported", "adjusted", "change", "adjustment")
     ]
     note = words.counted("hmis.more", len(shown) - MOST_INDICATORS) if len(shown) > MOST_INDICATORS else ""
+    note = sentences(words("note.marked") if any(map(is_marked, shown[:MOST_INDICATORS])) else "", note)
     return Listing(words("hmis.table", year=year), headers, "tnnnt", cells, rows.sql, note)
 
 

@@ -25,14 +25,16 @@ def marked_share(row: Any, words: Words) -> str:
     return "‡" * is_marked(row) + words.share(row.estimate)
 
 
-def row_notes(rows: Iterable[Any], label: Callable[[Any], str], words: Words) -> RowNotes:
+def row_notes(
+    rows: Iterable[Any], label: Callable[[Any], str], words: Words, shows: Callable[[Any], bool] = is_marked
+) -> RowNotes:
     """For a chart whose rows each have a `label`."""
 
     def name(alike: Sequence[Any]) -> str:
         first, rest = ", ".join(map(label, alike[:MOST_NAMES])), len(alike) - MOST_NAMES
         return words("writing.more", names=first, count=words.number(rest)) if rest > 0 else first
 
-    return _notes(rows, name, words)
+    return _notes(rows, name, shows, words)
 
 
 def notes_over_time(rows: Iterable[Any], words: Words) -> RowNotes:
@@ -45,13 +47,15 @@ def notes_over_time(rows: Iterable[Any], words: Words) -> RowNotes:
         ]
         return words("note.administrative", names=words("writing.semicolon").join(series))
 
-    return _notes(sorted(rows, key=lambda row: -row.year), name, words)
+    return _notes(sorted(rows, key=lambda row: -row.year), name, is_marked, words)
 
 
-def _notes(rows: Iterable[Any], name: Callable[[Sequence[Any]], str], words: Words) -> RowNotes:
-    """Each note once, after the rows that have it. Those of marked rows show, and the rest are folded."""
-    noted = sorted((row for row in rows if row.note), key=lambda row: not is_marked(row))
+def _notes(
+    rows: Iterable[Any], name: Callable[[Sequence[Any]], str], shows: Callable[[Any], bool], words: Words
+) -> RowNotes:
+    """Each note once, after the rows that have it. All but the first few that `shows` picks are folded."""
+    noted = sorted((row for row in rows if row.note), key=lambda row: not shows(row))
     groups = list(grouped(noted, lambda row: row.note).values())
     lines = [words("unit.pair", first=name(alike), second=alike[0].note) for alike in groups]
-    shown = min(sum(is_marked(alike[0]) for alike in groups), MOST_SHOWN)
+    shown = min(sum(shows(alike[0]) for alike in groups), MOST_SHOWN)
     return RowNotes(lines[:shown], lines[shown:])

@@ -4,6 +4,7 @@ from string import Formatter
 import openpyxl
 import pytest
 
+from healthcov.schemas.tables.hmis import ADJUSTMENTS
 from healthcov.tasks.common.wording.language import LABELS, word_file
 from healthcov.tasks.common.wording.sentences import catalogue
 from healthcov.tasks.report.wording import PAGE_WORDS, Words
@@ -81,6 +82,10 @@ def test_both_languages_fill_the_same_blanks(name):
     for group in word_file(name).values():
         for english, french in group.values():
             assert _blanks(english) == _blanks(french), english
+
+
+def test_every_adjustment_has_a_name():
+    assert set(ADJUSTMENTS) <= set(word_file(LABELS)["adjustment"])
 
 
 def _blanks(text):

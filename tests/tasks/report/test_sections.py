@@ -34,6 +34,20 @@ def test_a_failing_form_does_not_colour_the_main_indicators_completeness(report_
     assert "Inpatients Vaccination Kenya 23 89" in page.block("by form").text
 
 
+def test_national_counts_say_which_years_are_partial_or_fiscal(report_of, read_page):
+    years = {2026: (1, "2026-07/2027-06"), 2028: (1, "2028-01/2028-12"), 2029: (0.9, "2029-01/2029-12")}
+    counts = [
+        {"year": year, "period": str(year), "indicator": "dtp3", "reported": 9, "adjusted": 9}
+        | {"is_annual": True, "months": 12, "share_present": share, "span": span}
+        for year, (share, span) in years.items()
+    ]
+
+    page = read_page(report_of(service_counts=counts) / "report.html")
+
+    assert "In 2026, 2029 the year's count lacks" in page.block("reported and adjusted").text
+    assert page.block("National counts in 2029").rows[0][0] == "DTP3‡"
+
+
 def test_a_map_tells_no_figure_from_zero_and_counts_areas_without_a_boundary(report_of, read_page):
     case = {"year": 2029, "indicator": "dtp3"}
     counted = [case | {"method": "wpp", "estimate": 0.9, "is_preferred": True}]
