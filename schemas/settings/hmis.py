@@ -64,7 +64,45 @@ class AdjustmentSettings(HmisInputSettings):
     unadjusted: list[str] = Field(
         default=["death", "stillbirth"],
         description="Indicators whose code contains one of these stay as reported: for rare events a blank "
-        "often means none, and a peak is news.",
+        "often means none, and a peak is news. `death` and `stillbirth` stand for their spellings and "
+        "abbreviations in English, French, Spanish and Portuguese.",
+    )
+    keep_common_changes: bool = Field(
+        default=True,
+        description="Keep a fall or rise that most of an area's units show at once though their reports came. "
+        "False gives Countdown's rule, which replaces it.",
+    )
+    common_units_pct: Annotated[float, Field(ge=50, lt=100)] = Field(
+        default=50, description="More than this share of the units must report, and of those show the change."
+    )
+    common_units: int = Field(
+        default=3, ge=2, description="Fewest units that show it. In a country of two units, both."
+    )
+    common_mads: Positive = Field(
+        default=2,
+        description="A unit shows it as an outlier, or from this many scaled MADs and `common_pct` from its median.",
+    )
+    common_pct: Percent = Field(default=20, description="The least change of a unit that is no outlier.")
+    common_excess: float = Field(
+        default=2,
+        ge=1,
+        description="A unit that changes by more than this many times the common change, and is an outlier among "
+        "the units' changes, is still an outlier.",
+    )
+    scattered_pct: Percent = Field(
+        default=10,
+        description="A month is shuffled, and has no common change, if this share of a country's units fall, as "
+        "many rise, and their correlation with the usual counts is under `pattern_correlation`.",
+    )
+    late_months: int = Field(
+        default=2,
+        ge=0,
+        description="Without reporting rates, a fall that begins in this many last months is taken for late entry.",
+    )
+    weekly_steps_pct: Positive = Field(
+        default=75,
+        description="Monthly counts were gathered from weeks if this share of the steps between months of four "
+        "and five weeks show it. Over 100, none is taken to be.",
     )
     facility_level: int | None = Field(
         default=None,

@@ -8,6 +8,8 @@ ADJUSTMENTS = {
     "usual_rate": "scaled by the unit's median reporting rate, its own being blank or too low to use",
     "outlier": "replaced by the median of its year",
     "gap": "a blank, filled with the median of its year",
+    "common_fall": "most units of the area fell at once though their reports came, so the fall is kept",
+    "common_rise": "most units of the area rose at once, so the rise is kept",
     "kept_as_reported": "every month of the year is out of line, so there is nothing to replace it with",
     "blank": "expected, and still without a count",
     "inactive": "the facility was not giving the service, or no report was expected",
@@ -54,6 +56,12 @@ SERVICE_COUNTS = Table(
         Column("is_annual", "boolean", "True on the row of the year."),
         MONTHS,
         Column("blanks", "integer", "Expected counts of reporting units that `adjusted` lacks.", minimum=0),
+        Column(
+            "common_change",
+            "number",
+            "On a year's row: what keeping common falls and rises adds to `adjusted`, negative for a fall. "
+            "Denominators are made without it.",
+        ),
         Column("is_suspect", "boolean", "True where most of the count is out of line, or looks shuffled."),
         Column(
             "is_partial", "boolean", "On a year's row: true where blanks and absent areas leave it short."

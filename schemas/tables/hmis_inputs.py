@@ -137,6 +137,8 @@ HMIS_SERIES = Table(
         ),
         FORM,
         REPORTING_RATE,
+        Column("weeks", "integer", "The weeks of the month, where its count was gathered from weeks."),
+        Column("lacks_weeks", "boolean", "True where some of the month's weeks or days have no count."),
     ),
 )
 

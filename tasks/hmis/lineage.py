@@ -23,6 +23,8 @@ _COUNT_CHECKS = {
     "hmis_units_complete": "100 x units with no blank / units",
     "hmis_inactive": "periods of the year in which the unit is taken as active",
     "hmis_outlier": "(count - median) / scaled MAD, both from all years but the last",
+    "hmis_common_fall": "100 x units that fell / units that reported and could show a fall, in the worst month",
+    "hmis_common_rise": "100 x units that rose / units that reported, in the month with most",
     "hmis_outlier_share": "100 x monthly counts that are not outliers / monthly counts",
     "hmis_extreme_values": "monthly counts that lie `extreme_sds` SDs or more from the mean of their year",
     "hmis_year_out_of_line": "100 x count in units whose every month is an outlier / count",

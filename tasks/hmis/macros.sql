@@ -17,6 +17,14 @@ create or replace temp macro exact_mean(x) as avg(round(x * 1e6)) / 1e6;
 
 create or replace temp macro middle_of(sorted) as (sorted[(len(sorted) + 1) // 2] + sorted[len(sorted) // 2 + 1]) / 2;
 
+-- A count that was gathered from `weeks` weeks, at the length of a mean month, and back. Other counts have no `weeks`.
+create or replace temp macro month_length(weeks) as coalesce(weeks * (7 * 12 / 365.25), 1);
+create or replace temp macro per_month(x, weeks) as x / month_length(weeks);
+create or replace temp macro for_weeks(x, weeks) as x * month_length(weeks);
+-- Bounds are rounded to a tenth, so a count that was brought to another length must be too.
+create or replace temp macro is_outside(x, weeks, low, high) as
+    if(weeks is null, x, r1(per_month(x, weeks))) not between low and high;
+
 -- A facility is inactive in a long run of empty months at the start or the end of a series.
 create or replace temp macro is_inactive(at_month, first_month, last_month, first_active, last_active) as
     first_active is null

@@ -197,9 +197,9 @@ class PopulationInputs:
         counts = self.table(SERVICE_COUNTS)
         counts = counts[(counts["indicator"] == "bcg") & counts["is_annual"].eq(True)]
         is_unfit = counts["is_suspect"].eq(True) | counts["is_partial"].eq(True)
-        return counts[AREA_YEAR].assign(
-            value=counts["adjusted"].mask(is_unfit), is_whole_year=counts["months"] == 12
-        )
+        # A stock-out changes the doses, and not the births.
+        steady = counts["adjusted"] - counts["common_change"].fillna(0)
+        return counts[AREA_YEAR].assign(value=steady.mask(is_unfit), is_whole_year=counts["months"] == 12)
 
     @cached_property
     def hmis_births(self) -> pd.DataFrame:

@@ -40,6 +40,8 @@ select
     is_hmis and 100 * closed_count > getvariable('adjustment_limit_pct') * adjusted as closed_units,
     is_hmis and leaves_out_areas as areas_left_out,
     is_hmis and adjusted < getvariable('low_year_share') * highest as low_year,
+    is_hmis and has_common_fall as common_fall,
+    is_hmis and has_common_rise as common_rise,
     100 * abs(numerator - reported_numerator) > getvariable('adjustment_limit_pct') * reported_numerator
         as large_adjustment,
     100 * estimate > getvariable('high_coverage_pct') as over_100,

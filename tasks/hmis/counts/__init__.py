@@ -10,8 +10,12 @@ from ....schemas.tables.hmis import ADJUSTMENTS
 from ...areas.sums import sum_over_areas
 from ..queries import Connection, create_lookup, prepare, query
 from ..series.hidden_totals import FACILITY_WORDS
+from .unadjusted import is_unadjusted
 
-STAGES = ("places", "scale", "outliers", "replace", "years")
+STAGES = (
+    *("places", "scale", "weeks", "outliers"),
+    *("common_changes", "common_counts", "replace", "keep_common", "years"),
+)
 
 
 def adjust_counts(sql: Connection, settings: HmisSettings) -> duckdb.DuckDBPyRelation:
@@ -23,6 +27,7 @@ def adjust_counts(sql: Connection, settings: HmisSettings) -> duckdb.DuckDBPyRel
     create_lookup(sql, "k_by_form", {"form": "text", "k": "number"}, list(settings.k_by_form.items()))
     _declare_reasons(sql)
     _declare_facility_names(sql)
+    _declare_unadjusted(sql, settings)
     for stage in STAGES:
         sql.execute(query(__file__, stage))
     _call_the_roll(sql)
@@ -62,12 +67,19 @@ def _declare_facility_names(sql: Connection) -> None:
     create_lookup(sql, "facility_names", {"country": "text", "area_id": "text"}, rows)
 
 
+def _declare_unadjusted(sql: Connection, settings: HmisSettings) -> None:
+    indicators = sql.sql("select distinct indicator from hmis_series").fetchall()
+    rows = [row for row in indicators if is_unadjusted(row[0], settings.unadjusted)]
+    create_lookup(sql, "unadjusted", {"indicator": "text"}, rows)
+
+
 def _declare_reasons(sql: Connection) -> None:
     """Each reason is a bit, so that a sum can carry the reasons of all its parts."""
     bits = {code: 1 << position for position, code in enumerate(ADJUSTMENTS)}
     sql.execute("".join(f"set variable {code} = {bit};" for code, bit in bits.items()))
-    labels = [
-        (reasons, ", ".join(code for code, bit in bits.items() if reasons & bit) or "none")
-        for reasons in range(1 << len(bits))
-    ]
-    create_lookup(sql, "adjustment_labels", {"reasons": "integer", "adjustment": "text"}, labels)
+    labels = ["none"]
+    for code in bits:
+        labels += [code, *(f"{others}, {code}" for others in labels[1:])]
+    create_lookup(
+        sql, "adjustment_labels", {"reasons": "integer", "adjustment": "text"}, list(enumerate(labels))
+    )

@@ -12,8 +12,10 @@ where is_comparable and not is_idle
 group by series_id;
 
 create or replace temp table spreads as
-select series_id, median(reported) as reported_median, mad(reported) as reported_mad,
-    median(adjusted) as scaled_median, mad(adjusted) as scaled_mad
+select
+    series_id,
+    median(per_month(reported, weeks)) as reported_median, mad(per_month(reported, weeks)) as reported_mad,
+    median(per_month(adjusted, weeks)) as scaled_median, mad(per_month(adjusted, weeks)) as scaled_mad
 from counts
 join histories using (series_id)
 where is_comparable and reported is not null
@@ -42,10 +44,10 @@ from rounded;
 create or replace temp table reported_bounds as from bounds_of('reported');
 
 create or replace temp table reported_outliers as
-select series_id, year, period_id, reported
+select series_id, year, period_id, reported, weeks
 from counts
 join reported_bounds using (series_id)
-where is_comparable and reported not between low and high;
+where is_comparable and is_outside(reported, weeks, low, high);
 
 create or replace temp table scaled_bounds as
 from bounds_of('scaled') where has_history or getvariable('replace_without_history');

@@ -7,7 +7,7 @@ left join scaled_bounds using (series_id)
 where is_adjustable and is_comparable and if(
     adjusted is null,
     getvariable('fill_gaps') and not is_idle,
-    getvariable('replace_outliers') and adjusted not between low and high
+    getvariable('replace_outliers') and is_outside(adjusted, weeks, low, high)
 );
 
 create or replace temp table replacements as
@@ -15,25 +15,25 @@ with faulty_years as (
     select series_id, year, count_if(is_outlier)::int as outliers from faulty group by all
 ),
 sound_months as (
-    select series_id, year, outliers, list(adjusted) as sound
+    select series_id, year, outliers, list(per_month(adjusted, weeks)) as sound
     from counts
     join faulty_years using (series_id, year)
     left join scaled_bounds using (series_id)
-    where is_comparable and adjusted is not null and (outliers = 0 or adjusted between low and high)
+    where is_comparable and adjusted is not null and (outliers = 0 or not is_outside(adjusted, weeks, low, high))
     group by all
 ),
 medians as (
-    select *, r0(list_median(sound)) as for_outliers from sound_months
+    select *, list_median(sound) as for_outliers from sound_months
 )
 select
     series_id, year, for_outliers,
-    if(outliers = 0, for_outliers, r0(list_median(list_resize(sound, len(sound) + outliers, for_outliers)))) as for_gaps
+    if(outliers = 0, for_outliers, list_median(list_resize(sound, len(sound) + outliers, r0(for_outliers)))) as for_gaps
 from medians;
 
 -- Where every month of a year is an outlier, Countdown's code blanks the year. We keep it as reported.
 update counts
 set
-    adjusted = if(is_outlier, coalesce(for_outliers, reported), for_gaps),
+    adjusted = coalesce(r0(for_weeks(if(is_outlier, for_outliers, for_gaps), weeks)), reported),
     reasons = case
         when is_outlier and for_outliers is null then getvariable('kept_as_reported')
         when is_outlier then getvariable('outlier')

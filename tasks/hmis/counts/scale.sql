@@ -17,6 +17,7 @@ with spans as (
         min(year * 12 + month) filter (value is not null) as first_active,
         max(year * 12 + month + month_count - 1) filter (value is not null) as last_active,
         max(year) as last_year,
+        avg(value) as mean_count,
         median(reporting_rate_pct)
             filter (reporting_rate_pct between getvariable('lowest_usable_rate_pct') and 100) as usual_rate
     from hmis_series
@@ -24,17 +25,14 @@ with spans as (
 ),
 indicators as (
     select
-        country, indicator,
-        max(last_year) as last_year,
-        not coalesce(
-            list_bool_or([contains(indicator, word) for word in getvariable('unadjusted')]), false
-        ) as is_adjustable
+        (row_number() over (order by country, indicator))::int as indicator_id, country, indicator,
+        max(last_year) as last_year, indicator not in (from unadjusted) as is_adjustable
     from spans
     group by country, indicator
 )
 select
     (row_number() over (order by place, indicator))::int as series_id,
-    spans.* exclude (last_year), indicators.last_year, is_adjustable,
+    spans.* exclude (last_year), indicator_id, indicators.last_year, is_adjustable,
     place, parent, is_facility, can_close, is_leaf, is_placed
 from spans
 join indicators using (country, indicator)
@@ -43,7 +41,8 @@ join places using (country, area_id);
 create or replace temp table counts as
 with rated as (
     select
-        series_id, period_id, year, value, is_adjustable, last_year,
+        series_id, period_id, year, value, is_adjustable, last_year, weeks,
+        if(lacks_weeks, 0, if(reporting_rate_pct > 100, 100, reporting_rate_pct)) as own_rate,
         can_close and value is null and reading <> 'not_expected'
             and is_inactive(year * 12 + month, first_month, last_month, first_active, last_active) as is_closed,
         reading = 'not_expected' or is_closed as is_idle,
@@ -66,7 +65,8 @@ scaled as (
 )
 select
     series_id, period_id, year::smallint as year, is_idle, is_closed, is_comparable, is_adjustable,
-    year < last_year as is_baseline,
+    year < last_year as is_baseline, weeks::tinyint as weeks, own_rate::float as rate,
+    coalesce(own_rate >= getvariable('lowest_usable_rate_pct'), value is not null) as has_reported,
     value as reported,
     coalesce(r1(unrounded), value) as adjusted,
     case

@@ -55,7 +55,7 @@ absence_reasons as (
 )
 select
     places.country, area_id, all_rows.year, all_rows.indicator, period, all_rows.reported, adjusted, adjustment,
-    is_annual, months, blanks,
+    is_annual, months, blanks, if(is_annual, common_change, null) as common_change,
     -- Shuffling moves counts between areas, and spares the nation's total unless replacing outliers then lowers it.
     if(
         is_shuffled,
@@ -70,6 +70,7 @@ from all_rows
 join places using (place)
 left join (from area_patterns where is_shuffled) using (country, indicator, year)
 left join left_out using (country, indicator, year)
+left join common_years using (place, indicator, year)
 left join presence using (place, indicator, year)
 left join absence_reasons using (place, indicator, year)
 left join adjustment_labels on adjustment_labels.reasons = (

@@ -54,7 +54,7 @@ with compared as (
         100 * count_if(abs(monthly / earlier - 1) * 100 <= getvariable('trend_limit_pct')) / count(*) as steady_pct
     from unit_trends
     join places using (place)
-    where earlier > 0
+    where earlier > 0 and reasons & (getvariable('common_fall') | getvariable('common_rise')) = 0
     group by all
 )
 select

@@ -10,14 +10,15 @@ from_services as (
     select
         country, area_id, year, indicator as method,
         if(is_mostly_there(share_present) and not service_counts.is_suspect, share_present, 1) as share_divided,
-        if(months = 12, adjusted, adjusted * 12 / months) / share_divided
+        if(months = 12, steady, steady * 12 / months) / share_divided
             / survey_coverage.value / factor as value,
-        sqrt(getvariable('service_sd') ** 2 + 1 / greatest(adjusted, 1) + coalesce(se / survey_coverage.value, 0) ** 2)
+        sqrt(getvariable('service_sd') ** 2 + 1 / greatest(steady, 1) + coalesce(se / survey_coverage.value, 0) ** 2)
             as log_sd,
         is_suspect or not is_mostly_there(share_present) as is_suspect,
         concat(
             if(rates = '', sentence('hmis_births.from_service', struct_pack(indicator, coverage := words)),
                 sentence('hmis_births.from_service_and_rates', struct_pack(indicator, coverage := words, rates))),
+            if(common_change <> 0, sentence('hmis_births.without_common_change', struct_pack(steady, adjusted)), ''),
             if(months < 12, sentence('hmis_births.scaled_up', struct_pack(months)), ''),
             if(service_counts.is_suspect, sentence('hmis_births.suspect_count'), ''),
             case
@@ -25,11 +26,12 @@ from_services as (
                 when is_worth_a_word(share_divided) then sentence('hmis_births.scaled_to_area', struct_pack(share_present))
             end
         ) as reason
-    from service_counts
+    -- A stock-out or a campaign changes the doses, and not the births.
+    from (select *, adjusted - coalesce(common_change, 0) as steady from service_counts) as service_counts
     join services using (indicator)
     join survey_coverage using (country, area_id, year, parameter)
     join chain_factors using (country, year, target)
-    where is_annual and adjusted > 0
+    where is_annual and steady > 0
 ),
 from_population as (
     select

@@ -1,14 +1,18 @@
 -- Countdown's outliers, on the reported counts: each month, then their share in each area's year.
+with outliers as (
+    select series_id, year, period_id, reported, has_history, for_weeks(columns('^(median|mad|low|high)$'), weeks)
+    from reported_outliers
+    join reported_bounds using (series_id)
+)
 select
-    'hmis_outlier' as check_name, place, reported_outliers.year, indicator as subject, period,
+    'hmis_outlier' as check_name, place, outliers.year, indicator as subject, period,
     reported as value, median as reference, (reported - median) / nullif(mad, 0) as statistic,
     getvariable('outlier_mads') as threshold,
     true as is_flagged,
     sentence('hmis_outlier.month', struct_pack(indicator, reported, period, high, median, mad, low := greatest(low, 0)))
     || if(has_history or getvariable('replace_without_history'), '', sentence('hmis_outlier.no_history')) as message,
     abs(reported - median) as at_stake
-from reported_outliers
-join reported_bounds using (series_id)
+from outliers
 join series using (series_id)
 join periods using (period_id);
 
@@ -49,9 +53,9 @@ where reported > 0 and abs(statistic) > threshold;
 
 -- The Data Quality Review's outliers, each within its own year, counted for every area.
 with years as (
-    select series_id, year, list_sort(list(reported)) as months
+    select series_id, year, list_sort(list(round(per_month(reported, weeks), 6))) as months
     from counts
-    where is_comparable and reported is not null
+    where is_comparable and reported is not null and rowid not in (select count_row from common_counts where is_kept)
     group by all
     having count(*) > 2
 ),

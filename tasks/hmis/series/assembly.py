@@ -63,6 +63,7 @@ def assemble(sql: DuckDBPyConnection, settings: HmisInputSettings, current_year:
 
 def _make_series(sql: DuckDBPyConnection, settings: HmisInputSettings) -> None:
     blanks.start_series(sql)
+    merging.start_gathered(sql)
     for indicators in _indicator_groups(sql):
         merging.merge_elements(sql, f"indicator in ({literals(indicators)}) and not {IS_POPULATION}")
         merging.sum_to_months(sql)
@@ -111,8 +112,9 @@ def _series(sql: DuckDBPyConnection) -> DuckDBPyRelation:
     return sql.sql(
         """
         select area.country, area_id, code as indicator, period, year, month, month_count, value,
-               reading::text as reading, forms.name as form, reporting_rate_pct
+               reading::text as reading, forms.name as form, reporting_rate_pct, weeks, lacks_weeks
         from series
+        left join gathered using (area, indicator, first_month, month_count)
         join area_index area using (area)
         join indicator_index using (indicator)
         join period_labels using (first_month, month_count)

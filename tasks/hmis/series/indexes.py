@@ -91,6 +91,7 @@ def index_periods(sql: DuckDBPyConnection, calendar: str | None, current_year: i
         """
         select country::text as country, period::text as period, calendar::text as calendar, is_dhis2,
                first_month::int as first_month, month_count::tinyint as month_count, fractions_in_month,
+               case when fraction = 'BiW' then 2 when fraction like '%W' then 1 end * fractions_in_month as weeks,
                if(fraction = '', 0, dense_rank() over (order by fraction))::tinyint as fraction,
                if(fraction = '', 0, dense_rank() over (order by period, read_as))::int as piece
         from period_index

@@ -89,6 +89,14 @@ def _choose(sql: DuckDBPyConnection, level: str, key: str) -> None:
     )
 
 
+def start_gathered(sql: DuckDBPyConnection) -> None:
+    """`gathered` will hold the months that were made from weeks or days."""
+    sql.execute(
+        "create or replace temp table gathered "
+        "(area int, indicator int, first_month int, month_count tinyint, weeks int, lacks_weeks boolean)"
+    )
+
+
 def sum_to_months(sql: DuckDBPyConnection) -> None:
     """Add up days and weeks. A month's own figure is preferred, since weeks do not fit a month exactly."""
     if has_rows(sql, "from counts where fraction > 0"):
@@ -111,15 +119,23 @@ def sum_to_months(sql: DuckDBPyConnection) -> None:
             f"""
             with summed as (
                 select area, indicator, first_month, month_count, fraction, fsum(value) as value,
-                       {LATEST_SOURCE}, bool_and(is_total) as is_total
-                from counts group by all
+                       {LATEST_SOURCE}, bool_and(is_total) as is_total,
+                       max(weeks) as weeks, count(value) < max(fractions_in_month) as lacks_weeks
+                from counts
+                left join (select distinct piece, fractions_in_month, weeks from period_index where piece > 0)
+                    using (piece)
+                group by all
             )
-            select * exclude (fraction) from summed
+            from summed
             qualify row_number() over (
                 partition by area, indicator, first_month, month_count
                 order by value is null, fraction > 0, sequence desc, fraction
             ) = 1
             """,
+        )
+        sql.execute(
+            "insert into gathered select area, indicator, first_month, month_count, weeks, lacks_weeks "
+            "from counts where fraction > 0"
         )
     keep(
         sql,

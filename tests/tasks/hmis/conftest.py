@@ -21,12 +21,12 @@ def expected(shared):
 
 @pytest.fixture(scope="session")
 def workbook_project(shared, expected, make_project):
-    """A project of one of Countdown's workbooks, with the reference's parameters and UN births."""
+    """A project of one of Countdown's workbooks, with the reference's parameters, UN births and rule for outliers."""
 
     def make(country, workbook):
         parameters = expected("input-parameters").set_index("country").loc[country]
         project = make_project(
-            f"[countries.{country}.hmis]\n"
+            f"[countries.{country}.hmis]\nkeep_common_changes = false\n"
             + "".join(f"{name} = {value}\n" for name, value in parameters.items())
         )
         un = expected("input-un").query("country == @country")
