@@ -134,6 +134,9 @@ HMIS_SHORTFALLS = Table(
         Column("unreported", "integer", "Those that were blank, whether filled or not.", minimum=0),
         Column("unfilled", "integer", "Those that are still blank after adjustment.", minimum=0),
         Column("lacking", "text", "A sentence that lists the territories with no count."),
+        Column(
+            "has_absorbed", "boolean", "True where some of those seem to be counted under their neighbours."
+        ),
         Column("closed_count", "number", "What the facilities taken as closed would usually have added."),
     ),
 )

@@ -51,6 +51,7 @@ def sum_over_areas(
                     years; failing that by `sizes`, or as much as the others of its family
     is_whole        no area that is due is lacking, nor any month of one
     lacking, lacking_ids   the highest areas that are due and gave nothing
+    absorbed_ids    those of them whose figures seem to be in their neighbours', and so do not lower `share`
     own_value, parts_value, parts_lacking, gaps   its own figure and what its parts say, whichever is used: their sum,
                     the names that they lack, and how many of those no unplaced name stands for
     whole_parts, whole_parts_value   the number and sum of the areas directly below that lack nothing
@@ -82,7 +83,9 @@ def sum_over_areas(
         select
             sum_series.* exclude (series), area_id, year, value, is_sum, bit_count(months)::int as months, share,
             is_whole, list_sort([each.area for each in lacking]) as lacking,
-            list_sort([each.area_id for each in lacking]) as lacking_ids, own_value, parts_value,
+            list_sort([each.area_id for each in lacking]) as lacking_ids,
+            list_sort([each.area_id for each in lacking if each.is_absorbed]) as absorbed_ids,
+            own_value, parts_value,
             list_sort([each.area for each in parts_lacking]) as parts_lacking, gaps, whole_parts, whole_parts_value
         from sum_rows
         join sum_series using (series)

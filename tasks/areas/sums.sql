@@ -1,7 +1,7 @@
 create or replace temp table sum_level (
     place int, series int, year int, value double, is_sum boolean, months smallint, months_due smallint, share double,
-    is_whole boolean, lacking struct(area_id varchar, area varchar)[], open_gaps int,
-    own_value double, parts_value double, parts_lacking struct(area_id varchar, area varchar)[], gaps int,
+    is_whole boolean, lacking struct(area_id varchar, area varchar, is_absorbed boolean)[], open_gaps int,
+    own_value double, parts_value double, parts_lacking struct(area_id varchar, area varchar, is_absorbed boolean)[], gaps int,
     whole_parts int, whole_parts_value double
 );
 
@@ -37,11 +37,42 @@ called as (
     full join due using (place, parent, series, year)
     join families using (parent, series, year)
 ),
+-- An area may be lacking because its figures were entered under its neighbours, as before it was carved out of them.
+-- They then stand above the nearest year in which it came by about its size, once the country's trend is taken out.
+nearest as (
+    select parent, series, gap.year, arg_min(seen.year, (abs(seen.year - gap.year), seen.year)) as other_year
+    from (from called where is_lacking) as gap
+    join (from called where monthly > 0) as seen using (place, parent, series)
+    group by all
+),
+compared as (
+    select
+        parent, series, now.year, other_year, now.is_lacking, now.monthly, other.monthly as other_monthly,
+        median(now.monthly / nullif(other.monthly, 0)) over (partition by series, now.year, other_year) as trend
+    from called as now
+    join (select distinct series, year, other_year from nearest) using (series, year)
+    join (select place, series, year as other_year, monthly from called) as other using (place, series, other_year)
+),
+absorbing as (
+    select parent, series, year
+    from compared
+    semi join nearest using (parent, series, year, other_year)
+    group by parent, series, year
+    having round(sum(monthly / nullif(trend, 0) - other_monthly) / sum(other_monthly) filter (is_lacking), 6)
+        between 1 / 2 and 2
+),
+absorbed as (
+    select distinct place, series, gap.year, true as is_absorbed
+    from (from called where is_lacking) as gap
+    semi join absorbing using (parent, series, year)
+    semi join (from called where monthly > 0) using (place, series)
+),
 -- A part's usual size, with its family's level taken out: that is measured against the year in which most parts came.
 -- Only families that lack something need it.
 short as (
     select *, count(monthly) over (partition by parent, series, year) as parts_came
     from called
+    anti join absorbed using (place, series, year)
     semi join (from called where share < 1 or bit_count(months) < months_asked) using (parent, series)
 ),
 fullest as (
@@ -93,7 +124,7 @@ sums as (
         if(bool_or(matters), bit_or(months_due), 4095) as parts_months_due,
         bool_and(lacks_nothing or not matters or months_asked = 0) as are_whole,
         coalesce(flatten(
-            list(if(is_lacking, [{'area_id': area_id, 'area': area}], lacking))
+            list(if(is_lacking, [{'area_id': area_id, 'area': area, 'is_absorbed': is_absorbed is true}], lacking))
                 filter (is_lacking or (value is not null and len(lacking) > 0))
         ), []) as parts_lacking,
         sum(if(value is null, is_lacking::int, open_gaps - (not is_placed and open_gaps <= 0)::int)) as gaps,
@@ -101,6 +132,7 @@ sums as (
         sum(value order by place) filter (open_gaps <= 0) as whole_parts_value
     from called
     join (select place, area_id, area from sum_places) using (place)
+    left join absorbed using (place, series, year)
     group by all
 )
 select sums.* rename (parent as place), coalesce(family_share, 1) as parts_share

@@ -9,7 +9,7 @@ with routine as (
         contains(adjustment, 'common_fall') as has_common_fall, contains(adjustment, 'common_rise') as has_common_rise,
         max(adjusted / nullif(months * share_present, 0)) over (partition by country, area_id, indicator)
             * months * share_present as highest,
-        lacking, expected, unreported, unfilled, closed_count
+        lacking, has_absorbed, expected, unreported, unfilled, closed_count
     from service_counts
     left join hmis_shortfalls using (country, area_id, year, indicator)
     where is_annual and adjusted is not null and indicator in (select indicator from served)

@@ -33,6 +33,7 @@ select
     is_hmis and is_suspect as suspect,
     is_hmis and is_partial as partial,
     is_hmis and lacking is not null as areas_absent,
+    is_hmis and has_absorbed as areas_absorbed,
     is_worth_a_word(quotients.share_present) as share_came,
     is_worth_a_word(share_divided) as denominator_cut,
     share_divided < getvariable('whole_share') as too_little_came,

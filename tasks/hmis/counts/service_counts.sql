@@ -48,7 +48,8 @@ absence_reasons as (
         bit_or(case why
             when 'areas_absent' then getvariable('areas_absent')
             when 'indicator_absent' then getvariable('indicator_absent')
-            else getvariable('areas_silent')
+            when 'areas_silent' then getvariable('areas_silent')
+            else 0
         end) as for_absence
     from absences
     group by all

@@ -15,7 +15,8 @@ closed as (
 )
 select
     country, area_id, year, indicator, expected, expected - present as unreported, blanks as unfilled,
-    if(len(lacking) > 0, sentence('hmis_shortfall.names', struct_pack(lacking)), null) as lacking, closed_count
+    if(len(lacking) > 0, sentence('hmis_shortfall.names', struct_pack(lacking)), null) as lacking,
+    len(absorbed_ids) > 0 as has_absorbed, closed_count
 from area_years
 join places using (place)
 left join presence using (place, indicator, year)

@@ -47,6 +47,12 @@ def test_a_silent_area_weighs_what_it_does_in_other_years_whatever_the_trend(bla
     assert facts(found.loc["North", 2023]) == (90, 1, True, [])
 
 
+def test_an_area_whose_figures_are_in_its_neighbours_does_not_lower_the_share():
+    found = summed([*whole(2022, but="CD", times=0.9), ("C", 2022, 0.9 * 70), *whole(2023)]).loc["KEN", 2022]
+
+    assert (*facts(found), list(found.absorbed_ids)) == (pytest.approx(90), 1, False, ["D"], ["D"])
+
+
 def test_an_area_that_never_came_weighs_by_its_size_or_as_the_others_do():
     sizes = "select 'KEN' as country, unnest(['A', 'B', 'C', 'D']) as area_id, unnest([1, 2, 3, 4]) as size"
 
