@@ -159,7 +159,35 @@ class EmuSettings(Section):
     )
     area_sum_tolerance: Share = Field(
         default=0.05,
-        description="Areas' counts are added for the area above if their women are this near its own.",
+        description="Without a hierarchy, areas that fall further short of their parent's figure are only "
+        "a part of it.",
+    )
+    largest_total_gap: Share = Field(
+        default=0.25,
+        description="The same with a hierarchy, against another source's women. Without one, areas that "
+        "exceed their parent by more are taken to overlap.",
+    )
+    total_tolerance: Share = Field(
+        default=0.01,
+        description="A total of women or of counts disagrees with its parts if they differ by more.",
+    )
+    regular_monthly_count: NotNegative = Field(
+        default=10,
+        description="A unit's blanks of a method are lacking if it averages this many a month. Below "
+        "that they are zeros, where it reports other methods.",
+    )
+    completion_error: NotNegative = Field(
+        default=0.1,
+        description="SD of what is put into an EMU's change for absent areas and months, as a share of it.",
+    )
+    reporting_error: NotNegative = Field(
+        default=1,
+        description="Multiplies `reporting_se`, by which the model discounts a change that may be one "
+        "in reporting. 0 is the paper's rule.",
+    )
+    change_tolerance: Share = Field(
+        default=0.01,
+        description="Reporting that moves an EMU or its change by more than this share of the EMU is a finding.",
     )
     method_aliases: dict[str, str] = Field(
         default={}, description='More names for the keys of `methods`, such as Implant = "implanon".'

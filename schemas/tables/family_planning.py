@@ -43,6 +43,9 @@ DATA_TYPE = Column(
 CONTRACEPTIVE = Column("method", "text", "The contraceptive method, a key of the setting `methods`.")
 METHOD_GROUP = Column("method_group", "text", "A group of methods.", allowed=get_args(MethodGroup))
 REPORTING_RATE = _amount("reporting_rate", "Share of the expected reports that came.")
+SHARE_PRESENT = _share(
+    "share_present", "How much of the year's count came: 1 where no area or month is lacking."
+)
 POPULATION = _amount("population", "Women aged 15-49.")
 SUPPLY_PERIOD = Column("period", "text", "The year, or all.", default="all")
 EMU_LEVEL = _amount("emu", "Estimated modern use: users per woman. Only its changes measure mCPR.")
@@ -305,15 +308,25 @@ EMU = Table(
     values=(
         EMU_LEVEL,
         SE.but(description="Standard error, from the private-sector adjustment alone."),
-        CHANGE,
+        CHANGE.but(
+            description="The EMU less that of the year before, had all areas and months come in both."
+        ),
         CHANGE_SE,
         _amount("users", "Users behind `emu`, after the private-sector adjustment."),
         _amount("unadjusted_users", "The same before that adjustment."),
         _amount("emu_with_condoms", "The EMU with condoms, whatever the setting."),
         _amount("emu_without_condoms", "The EMU without them."),
         POPULATION,
-        REPORTING_RATE,
+        REPORTING_RATE.but(
+            description="Share of the expected reports that came, absent areas and months included."
+        ),
         ORIGIN,
+        SHARE_PRESENT,
+        _amount(
+            "reporting_se", "How far `change` may be one in who reported. The model adds it to `change_se`."
+        ),
+        Column("reason", "text", "What the counts lack, and what that does to the change."),
+        in_french("reason"),
     ),
 )
 
@@ -331,6 +344,7 @@ EMU_METHODS = Table(
         Column("shares_of", "text", "The areas whose supply shares are looked up, with commas."),
         ORIGIN,
         Column("indicators", "text", "The HMIS indicators that were counted, with commas."),
+        SHARE_PRESENT,
     ),
 )
 

@@ -26,3 +26,7 @@ def about_series(rows: pd.DataFrame, code: str, status: str, **columns: Any) -> 
 
 def distinct(values: pd.Series) -> list:
     return sorted(set(values))
+
+
+def united(lists: pd.Series) -> list:
+    return sorted({name for names in lists.dropna() for name in names})

@@ -6,7 +6,7 @@ from typing import Any
 from ...schemas.declaration import Table
 from ...schemas.tables import family_planning as tables
 from ...schemas.tables.core import CHECKS
-from ...schemas.tables.hmis_inputs import HMIS_SERIES
+from ...schemas.tables.hmis_inputs import HMIS_POPULATION, HMIS_SERIES
 from ...schemas.tables.surveys import SURVEY_ESTIMATES
 from ..common.explanation import Evidence, Explainer, Explanation
 from .fpet.data import GROUPS
@@ -80,7 +80,8 @@ def _emu(row: Row) -> Explanation:
         where = _of(row, "area_id", "data_type") | {"year": [row["year"] - 1, row["year"]]}
         return Explanation("As given; change = emu - the year before's.", [Evidence(tables.FP_EMUS, where)])
     return Explanation(
-        "emu = the sum of the methods' users / women aged 15-49; change = emu - the year before's. "
+        "emu = the sum of the methods' users / women aged 15-49; change = emu - the year before's, "
+        "with each method's counts divided by their share_present in both. "
         "Standard errors are SDs over Monte Carlo draws of the supply shares and of partial reporting.",
         [
             Evidence(tables.EMU_METHODS, _of(row, "area_id", "year", "data_type")),
@@ -137,6 +138,12 @@ def _check(row: Row) -> Explanation | None:
             "limit."
         )
         return Explanation(formula, [Evidence(tables.FAMILY_PLANNING_SURVEYS, {})])
+    if name.startswith("fp_women_"):
+        where = _of(row, "area_id", "year")
+        return Explanation(
+            "The area's women aged 15-49 against the sum of their parts.",
+            [Evidence(tables.FP_POPULATION, where, True), Evidence(HMIS_POPULATION, where, True)],
+        )
     if name.startswith("emu_"):
         where = _of(row, "area_id", "year") | {"data_type": row["subject"]}
         return Explanation(

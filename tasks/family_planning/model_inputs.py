@@ -111,7 +111,7 @@ def _women_by_year(women: pd.DataFrame, surveyed_shares: pd.Series, found: list[
 def _emu_changes(
     emu: pd.DataFrame, possible: set[str], settings: FamilyPlanningSettings, found: list[Finding]
 ) -> pd.DataFrame:
-    """One series for each data type. A change without an SE is taken to have none."""
+    """One series for each data type. A change's SE includes that of reporting, and is 0 where neither is known."""
     first_year = max(settings.first_year, settings.first_emu_year or 0)
     changes = emu[emu["change"].notna() & (emu["year"] > first_year)]
     used = []
@@ -130,7 +130,9 @@ def _emu_changes(
         found.append(
             _finding("fpet_emus", status, message, str(data_type), value=len(rows) * (status == "pass"))
         )
-    return pd.concat([changes.iloc[:0], *used]).fillna({"change_se": 0})
+    rows = pd.concat([changes.iloc[:0], *used])
+    errors = rows.reindex(columns=["change_se", "reporting_se"]).astype(float).fillna(0)
+    return rows.assign(change_se=np.hypot(errors["change_se"], errors["reporting_se"]))
 
 
 def _finding(check_name: str, status: str, message: str, subject: str = "all", **figures: float) -> Finding:

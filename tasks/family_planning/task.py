@@ -14,11 +14,12 @@ from ...schemas.tables import family_planning as tables
 from ...schemas.tables.core import AREAS, CHECKS
 from ...schemas.tables.hmis_inputs import HMIS_REPORTING, HMIS_SERIES
 from ...schemas.tables.surveys import SURVEY_ESTIMATES, SURVEYS
-from ..common.frames import is_among, national, stacked
+from ..common.frames import is_among, looked_up, national, stacked
 from ..common.step import Results, Step, StepInputs
-from .emu.counts import SERIES, with_sums_of_areas, yearly_counts
+from .emu.area_counts import service_counts
+from .emu.counts import SERIES, yearly_counts
 from .emu.estimate import Assumptions, estimate_emu, given_emus
-from .emu.routine import routine_counts
+from .emu.routine import routine_counts, routine_services
 from .findings import about_series, findings
 from .indicators import convergence_findings, population_findings, summarise
 from .model_inputs import ModelInputs, model_inputs
@@ -48,23 +49,42 @@ def model_inputs_of(inputs: StepInputs) -> dict[str, ModelInputs]:
 
 def _emu(inputs: StepInputs) -> Results:
     settings = inputs.settings.family_planning
-    routine, found = routine_counts(inputs.sql, settings)
+    indicators, found = routine_services(inputs.sql, settings)
     services, given = inputs.frame(tables.FP_SERVICES), given_emus(inputs.frame(tables.FP_EMUS), settings)
     blank = services[services.groupby(SERIES)["value"].transform("count") == 0].drop_duplicates(SERIES)
     found = stacked([found, about_series(blank, "emu_blank.all", "missing")])
-    if routine["reported"].isna().all() and services["value"].isna().all():
+    if indicators.empty and services["value"].isna().all():
         return {tables.EMU: given, CHECKS: found}
     assumptions = Assumptions(*map(inputs.frame, ASSUMPTIONS))
-    women = women_of(inputs.sql, sorted({*routine["country"], *services["country"]}))
-    women = women[women["women"] == settings.women]
-    counts, of_periods = yearly_counts(services, settings)
-    counts, of_sums = with_sums_of_areas(counts, assumptions.areas, women, settings)
-    counts, of_routine = _first_source(counts, routine, "emu_source.services")
-    emus = estimate_emu(counts, women, assumptions, settings)
-    emu, of_given = _first_source(given, emus.emu, "emu_source.given")
-    checks = stacked([found, of_periods, of_sums, of_routine, emus.checks, of_given])
+    # The step that prepares the model publishes the findings on women.
+    women, _ = women_of(inputs.sql, sorted({*indicators["country"], *services["country"]}), settings)
+    routine, of_routine = routine_counts(inputs.sql, indicators, women, settings)
+    counts, of_periods = yearly_counts(services[~is_among(services, blank, SERIES)], settings)
+    counts, of_sums = service_counts(
+        inputs.sql, counts, women, assumptions.supply_shares, assumptions.areas, settings
+    )
+    is_lesser = _is_lesser_sum(counts, routine)
+    _, of_lesser = _first_source(routine, counts[is_lesser], "emu_source.hmis")
+    counts, of_sources = _first_source(counts[~is_lesser], routine, "emu_source.services")
+    found = stacked([found, of_periods, of_sums, of_routine, of_lesser, of_sources])
     key = [name for name in CHECKS.key_names if name != "period"]
+    if counts["reported"].isna().all():
+        return {tables.EMU: given, CHECKS: found.drop_duplicates(key)}
+    emus = estimate_emu(counts, women[women["women"] == settings.women], assumptions, settings)
+    emu, of_given = _first_source(given, emus.emu, "emu_source.given")
+    checks = stacked([found, emus.checks, of_given])
     return {tables.EMU: emu, tables.EMU_METHODS: emus.methods, CHECKS: checks.drop_duplicates(key)}
+
+
+def _is_lesser_sum(counts: pd.DataFrame, routine: pd.DataFrame) -> pd.Series:
+    """A file of a few areas must not displace what the HMIS has for more of them."""
+    if counts.empty or routine.empty:
+        return pd.Series(False, index=counts.index)
+    ours, theirs = (
+        looked_up(counts, rows.groupby(SERIES, as_index=False)["share"].max(), SERIES, "share")
+        for rows in (counts, routine)
+    )
+    return counts["is_sum"] & (ours < theirs)
 
 
 def _first_source(first: pd.DataFrame, second: pd.DataFrame, code: str) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -98,7 +118,10 @@ def _prepare(inputs: StepInputs) -> Results:
     estimates, priors = national(inputs.frame(SURVEY_ESTIMATES)), inputs.frame(tables.FP_PRIORS)
     ingested = ingested_surveys(estimates, rounds)
     in_union = estimates[(estimates["indicator"] == "in_union") & (estimates["subgroup"] == "all")]
-    women = national(women_of(inputs.sql, worked_on))
+    women, of_women = women_of(inputs.sql, worked_on, settings)
+    women = national(women)
+    is_needed = (of_women["area_id"] == of_women["country"]) | of_women["country"].isin(with_counts)
+    results[CHECKS].append(of_women[is_needed])
     for country in worked_on:
         surveys = surveys_of_country(_of(country, national(database)), _of(country, ingested), settings)
         shares = _of(country, in_union).groupby("year")["estimate"].mean().dropna()

@@ -3,7 +3,8 @@
 import pandas as pd
 
 from ....schemas.settings.family_planning import EmuSettings
-from ...common.frames import stacked
+from ...common.frames import is_among, stacked
+from ...common.wording.sentences import sentence
 from ..findings import about_series, distinct
 from .counts import SERIES, SERIES_YEAR
 from .private_sector import SDS, SHARES
@@ -12,13 +13,15 @@ from .private_sector import SDS, SHARES
 def of_years(years: pd.DataFrame, settings: EmuSettings) -> pd.DataFrame:
     """The years that get no EMU, and the reporting rates of the others."""
     minimum = settings.minimum_reporting_rate
-    rated = years[~years["has_no_rates"] & (years["months"] > 0)].assign(minimum=minimum)
+    is_low = years["reporting_rate"] < minimum
+    rated = years[(~years["has_no_rates"] | is_low) & (years["months"] > 0)].assign(minimum=minimum)
     is_unknown, is_enough = rated["reporting_rate"].isna(), rated["is_reported"]
     rate = {"value": rated["reporting_rate"], "threshold": minimum}
     unrated = (
         "emu_reporting_rate.required" if settings.require_reporting_rate else "emu_reporting_rate.unrated"
     )
     short = years[years["months"] < 12]
+    thin = years[(years["months"] == 12) & (years["share_present"] < minimum)]
     unpeopled = _by_series(years[years["population"].isna()], years=("year", distinct))
     over_one = years[years["users"] > years["population"]]
     return stacked(
@@ -28,9 +31,40 @@ def of_years(years: pd.DataFrame, settings: EmuSettings) -> pd.DataFrame:
             about_series(rated[is_unknown], "emu_reporting_rate.not_given", "missing", **rate),
             about_series(_by_series(years[years["has_no_rates"]]), unrated, "missing"),
             about_series(short, "emu_part_year.short", "flag", value=short["months"], threshold=12),
+            about_series(
+                thin, "emu_part_year.thin", "flag", statistic=thin["share_present"], threshold=minimum
+            ),
             about_series(unpeopled.assign(women=settings.women), "emu_population.lacking", "missing"),
             about_series(
                 over_one, "emu_over_one.too_many", "flag", value=years["users"], reference=years["population"]
+            ),
+        ]
+    )
+
+
+def of_sums(years: pd.DataFrame, emu: pd.DataFrame, settings: EmuSettings) -> pd.DataFrame:
+    """The sums that lack something, and the changes that reporting has moved."""
+    sums = years[years["is_sum"].eq(True)]
+    short = sums[sums["share_present"] < 1 - settings.change_tolerance]
+    figures = {
+        "message": short["shortfall"] + sentence("emu_area_sum.remedy"),
+        "statistic": short["share_present"],
+    }
+    whole = sums[(sums["origin"] == "areas") & ~is_among(sums, short, SERIES)]
+    moved = emu[emu["is_doubtful"]]
+    return stacked(
+        [
+            about_series(short[short["is_reported"]], "emu_area_sum.remedy", "flag", **figures),
+            about_series(short[~short["is_reported"]], "emu_area_sum.remedy", "missing", **figures),
+            about_series(_by_series(whole), "emu_area_sum.whole", "pass"),
+            about_series(
+                moved,
+                "emu_change.completed",
+                "flag",
+                message=moved["doubts"],
+                value=moved["change"],
+                reference=moved["as_reported"],
+                statistic=moved["reporting_se"],
             ),
         ]
     )

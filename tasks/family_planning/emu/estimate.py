@@ -12,13 +12,18 @@ from ....schemas.settings.family_planning import FamilyPlanningSettings
 from ....schemas.tables.core import AREAS
 from ....schemas.tables.family_planning import FP_HISTORY, FP_SECTORS, FP_SUPPLY_SDS, FP_SUPPLY_SHARES
 from ...common.frames import looked_up, stacked
+from ...common.wording.sentences import sentences
+from ..findings import united
 from . import checks
+from .changes import stopped_methods, with_changes, with_like_changes, year_before
 from .counts import COUNT, SERIES, SERIES_YEAR
 from .private_sector import REPORTS, SHARES, adjustment, with_supply
 from .uncertainty import monte_carlo_sds
 from .users import users_seen
 
 CONDOMS = ("male_condom", "female_condom")
+# For counts that have not been through area_counts.py.
+_AS_WHOLE = {"share": 1.0, "scale": 1.0, "lacking": None, "is_sum": False}
 
 
 def _no_rows(table: Table) -> pd.DataFrame:
@@ -46,35 +51,43 @@ def estimate_emu(
     counts: pd.DataFrame, women: pd.DataFrame, assumptions: Assumptions, settings: FamilyPlanningSettings
 ) -> Emus:
     """The EMU of each area, data type and year. `women` has country, area_id, year and population."""
-    users = users_seen(counts, _history(counts, assumptions.history, settings), settings)
+    counts = counts.assign(**{name: value for name, value in _AS_WHOLE.items() if name not in counts})
+    history = _history(counts, assumptions.history, settings)
+    users = users_seen(counts, history, settings)
+    completed = users_seen(counts.assign(reported=counts["reported"] * counts["scale"]), history, settings)
     users = with_supply(users, assumptions.supply_shares, assumptions.supply_sds, assumptions.areas, settings)
     users = _with_reports(users, assumptions.sectors, settings)
-    users["users"] = users["unadjusted_users"] * adjustment(
-        users[SHARES].to_numpy(float), users[REPORTS].to_numpy(float)
-    )
-    users["population"] = _population(users, women)
+    factor = adjustment(users[SHARES].to_numpy(float), users[REPORTS].to_numpy(float))
+    users["users"] = users["unadjusted_users"] * factor
+    users["new_users"] = completed["new_users"] * factor
+    users["share"] = looked_up(users, counts, COUNT, "share").astype(float)
+    users["population"] = looked_up(users, women, ["country", "area_id", "year"], "population").astype(float)
     is_condom = users["method_group"].isin(CONDOMS)
     is_counted = ~(is_condom & users["data_type"].isin(settings.exclude_condoms))
 
     totals = users[SERIES_YEAR].assign(
         users=users["users"] * is_counted,
         unadjusted_users=users["unadjusted_users"] * is_counted,
+        completed=completed["unadjusted_users"] * factor * is_counted / users["population"],
         emu_with_condoms=users["users"] / users["population"],
         emu_without_condoms=users["users"] * ~is_condom / users["population"],
     )
     years = totals.groupby(SERIES_YEAR, as_index=False).sum()
     years["population"] = users.groupby(SERIES_YEAR)["population"].first().to_numpy()
-    years = _with_reporting(years, counts, settings)
+    years = _with_reporting(years, counts, users[is_counted], settings)
     emu = years[years["is_reported"] & (years["months"] == 12) & years["population"].notna()]
     emu = emu.assign(emu=emu["users"] / emu["population"], women=settings.women)
     sds = monte_carlo_sds(users[is_counted], settings, settings.seed)
     for name in ("se", "change_se"):
         emu[name] = looked_up(emu, sds, SERIES_YEAR, name).astype(float).fillna(0)
-    return Emus(
-        with_changes(emu),
-        _by_method(users, counts),
-        stacked([checks.of_years(years, settings), checks.of_users(users[is_counted])]),
-    )
+    emu = with_like_changes(emu, users[is_counted], settings)
+    reason = emu["shortfall"] + stopped_methods(emu, users[is_counted], settings) + emu["doubts"]
+    found = [
+        checks.of_years(years, settings),
+        checks.of_sums(years, emu, settings),
+        checks.of_users(users[is_counted]),
+    ]
+    return Emus(emu.assign(reason=reason.where(reason != "")), _by_method(users, counts), stacked(found))
 
 
 def given_emus(given: pd.DataFrame, settings: FamilyPlanningSettings) -> pd.DataFrame:
@@ -82,14 +95,8 @@ def given_emus(given: pd.DataFrame, settings: FamilyPlanningSettings) -> pd.Data
     rows = given.dropna(subset="emu")
     rows = rows.assign(women=rows["women"].replace("", settings.women), origin="given")
     rows = rows.sort_values("sequence", kind="stable").drop_duplicates([*SERIES_YEAR, "women"], keep="last")
-    rows["change_se"] = rows["change_se"].fillna((rows["se"] ** 2 + _year_before(rows, "se") ** 2) ** 0.5)
+    rows["change_se"] = rows["change_se"].fillna((rows["se"] ** 2 + year_before(rows, "se") ** 2) ** 0.5)
     return with_changes(rows)
-
-
-def with_changes(emu: pd.DataFrame) -> pd.DataFrame:
-    """A year has a change only if the calendar year before it has an EMU."""
-    change = emu["emu"] - _year_before(emu, "emu")
-    return emu.assign(change=change, change_se=emu["change_se"].where(change.notna()))
 
 
 def _by_method(users: pd.DataFrame, counts: pd.DataFrame) -> pd.DataFrame:
@@ -102,11 +109,8 @@ def _by_method(users: pd.DataFrame, counts: pd.DataFrame) -> pd.DataFrame:
         .groupby(SERIES)["shares_of"]
         .agg(lambda ids: ", ".join(sorted(ids)))
     )
+    rows["share_present"] = looked_up(rows, counts, COUNT, "share").astype(float).round(6)
     return rows.join(origins, on=method).join(areas, on=SERIES)
-
-
-def _year_before(emu: pd.DataFrame, column: str) -> pd.Series:
-    return looked_up(emu, emu.assign(year=emu["year"] + 1), [*SERIES_YEAR, "women"], column)
 
 
 def _history(counts: pd.DataFrame, table: pd.DataFrame, settings: FamilyPlanningSettings) -> pd.DataFrame:
@@ -137,28 +141,50 @@ def _with_reports(users: pd.DataFrame, table: pd.DataFrame, settings: FamilyPlan
     return users.join(reports).assign(lacks_sectors=lacks_sectors)
 
 
-def _population(users: pd.DataFrame, women: pd.DataFrame) -> pd.Series:
-    """The area's own women. A sum of areas that has none in any year takes the sum of theirs."""
-    key = ["country", "area_id", "year"]
-    own = looked_up(users, women, key, "population").astype(float)
-    parts = users[[*SERIES_YEAR, "counted_in"]].drop_duplicates()
-    parts["population"] = looked_up(parts.assign(area_id=parts["counted_in"]), women, key, "population")
-    sums = parts.groupby(SERIES_YEAR)["population"].sum(skipna=False).reset_index()
-    has_own = own.groupby([users[name] for name in SERIES]).transform("count") > 0
-    return own.where(has_own, looked_up(users, sums, SERIES_YEAR, "population").astype(float))
-
-
 def _with_reporting(
-    years: pd.DataFrame, counts: pd.DataFrame, settings: FamilyPlanningSettings
+    years: pd.DataFrame, counts: pd.DataFrame, users: pd.DataFrame, settings: FamilyPlanningSettings
 ) -> pd.DataFrame:
-    """The months and the reporting rate of each year, and `is_reported`: whether the rate lets it stand."""
+    """The months and the reporting rate of each year, and `is_reported`: whether the rate lets it stand.
+
+    The rate is that of the facilities in the areas and months that came, times the share that those make up.
+    """
     reported = counts.groupby(SERIES_YEAR, as_index=False).agg(
-        months=("months", "max"), reporting_rate=("reporting_rate", "mean"), origin=("origin", "first")
+        months=("months", "max"),
+        facility_rate=("reporting_rate", "mean"),
+        origin=("origin", "first"),
+        is_sum=("is_sum", "max"),
+        best_share=("share", "max"),
     )
     years = years.merge(reported, on=SERIES_YEAR, how="left").fillna({"months": 0})
+    # Each method weighs as the users that it adds.
+    weights = users[[*SERIES_YEAR, "new_users"]].assign(came=users["new_users"] * users["share"])
+    weights = weights.groupby(SERIES_YEAR, as_index=False).sum()
+    share = looked_up(
+        years, weights.assign(share=weights["came"] / weights["new_users"]), SERIES_YEAR, "share"
+    )
+    share = (share.fillna(years["best_share"]) * 12 / years["months"]).astype(float).clip(upper=1).round(6)
     # A mean of equal rates can fall a hair below them, and so below the limit.
-    years["reporting_rate"] = years["reporting_rate"].astype(float).round(9)
-    has_no_rates = years.groupby(SERIES)["reporting_rate"].transform("count") == 0
-    is_excused = has_no_rates & (not settings.require_reporting_rate)
-    is_reported = (years["reporting_rate"] >= settings.minimum_reporting_rate) | is_excused
-    return years.assign(is_reported=is_reported, has_no_rates=has_no_rates)
+    years["facility_rate"] = years["facility_rate"].astype(float).round(9)
+    has_no_rates = years.groupby(SERIES)["facility_rate"].transform("count") == 0
+    rate = (years["facility_rate"] * share).round(9).mask(has_no_rates, share.where(share < 1))
+    is_refused = has_no_rates & settings.require_reporting_rate
+    is_reported = ((rate >= settings.minimum_reporting_rate) | has_no_rates & rate.isna()) & ~is_refused
+    years = years.assign(
+        share_present=share, reporting_rate=rate, is_reported=is_reported, has_no_rates=has_no_rates
+    )
+    return years.assign(shortfall=_shortfalls(years, counts))
+
+
+def _shortfalls(years: pd.DataFrame, counts: pd.DataFrame) -> pd.Series:
+    """What each year's counts lack, as sentences."""
+    short = years[years["share_present"] < 1]
+    # A method that no area has in the year is lacking everywhere, which is no fault of any one of them.
+    lacking = (
+        counts[(counts["share"] < 1) & counts["reported"].notna()].groupby(SERIES_YEAR)["lacking"].agg(united)
+    )
+    names = looked_up(short, lacking.reset_index(), SERIES_YEAR, "lacking")
+    named = short.assign(lacking=names)[names.map(bool, na_action="ignore").eq(True)]
+    said = sentences(short, "emu_area_sum.share") + sentences(named, "emu_area_sum.lacking").reindex(
+        short.index, fill_value=""
+    )
+    return said.reindex(years.index, fill_value="")

@@ -58,13 +58,10 @@ def with_supply(
 
     An area uses its own shares. Without any, a sum of areas uses theirs, and others the nearest above.
     """
-    parents = dict(
-        zip(zip(areas["country"], areas["area_id"], strict=True), areas["parent_area_id"], strict=True)
-    )
     has_own = pd.MultiIndex.from_frame(users[["country", "area_id"]]).isin(_places(shares))
     start = users["area_id"].where(has_own, users["counted_in"])
-    rows = users.assign(shares_of=_nearest_with(users["country"], start, shares, parents))
-    sds_of = _nearest_with(rows["country"], rows["shares_of"], sds, parents)
+    rows = users.assign(shares_of=nearest_with(users["country"], start, shares, areas))
+    sds_of = nearest_with(rows["country"], rows["shares_of"], sds, areas)
     rows[SHARES] = _of_year(
         rows.assign(area_id=rows["shares_of"]), shares, SHARES, settings.nearest_supply_shares
     )
@@ -87,8 +84,13 @@ def _places(table: pd.DataFrame) -> set[tuple[str, str]]:
     return set(zip(table["country"], table["area_id"], strict=True))
 
 
-def _nearest_with(countries: pd.Series, starts: pd.Series, table: pd.DataFrame, parents: dict) -> pd.Series:
+def nearest_with(
+    countries: pd.Series, starts: pd.Series, table: pd.DataFrame, areas: pd.DataFrame
+) -> pd.Series:
     """For each start, the area at or above it that has rows in the table; else the nation."""
+    parents = dict(
+        zip(zip(areas["country"], areas["area_id"], strict=True), areas["parent_area_id"], strict=True)
+    )
     having, places = _places(table), list(zip(countries, starts, strict=True))
     nearest = {}
     for country, start in set(places):

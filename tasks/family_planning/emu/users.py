@@ -10,7 +10,7 @@ UNIT = ["country", "area_id", "counted_in", "data_type"]
 
 
 def users_seen(counts: pd.DataFrame, history: pd.DataFrame, settings: EmuSettings) -> pd.DataFrame:
-    """Each method in each year of its series, with `unadjusted_users` and `historic_users`.
+    """Each method in each year of its series, with `unadjusted_users`, `historic_users` and the year's `new_users`.
 
     Short-acting: the count times its couple-years of protection. Long-acting: each year's acceptors times the
     share still in use, and before the first year `history` times that year's acceptors. A missing count is 0.
@@ -46,6 +46,7 @@ def users_seen(counts: pd.DataFrame, history: pd.DataFrame, settings: EmuSetting
         & (count[position - elapsed] > 0),
         unadjusted_users=continuing + historic,
         historic_users=historic,
+        new_users=count * shares[kinds, 0],
     )
 
 

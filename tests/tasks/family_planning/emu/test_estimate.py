@@ -6,6 +6,7 @@ import pytest
 
 from healthcov.schemas.settings.family_planning import FamilyPlanningSettings
 from healthcov.schemas.tables.family_planning import SECTORS
+from healthcov.tasks.common.wording.sentences import in_words
 from healthcov.tasks.family_planning.emu.counts import yearly_counts
 from healthcov.tasks.family_planning.emu.estimate import Assumptions, estimate_emu
 
@@ -79,6 +80,22 @@ def test_a_blank_count_keeps_the_continuing_users():
     emu, checks = run(services("vasectomy", {2020: 10, 2021: np.nan}), INJECTIONS)
     assert list(emu["users"]) == [110, 110]
     assert years_of(checks, "emu_missing_counts") == [2021]
+
+
+def test_a_method_that_stops_is_told_in_each_later_row():
+    emu, _ = run(services("dmpa", {2020: 400}), services("coc", dict.fromkeys([2020, 2021, 2022], 1500)))
+    assert list(emu["reporting_se"][1:]) == pytest.approx([0.1, 0])
+    assert "Counts of dmpa are missing" in in_words(emu["reason"][2022])
+
+
+@pytest.mark.parametrize(("count", "change", "error"), [(320, 0, 0.002), (400, 0.025, 0.025)])
+def test_a_completed_change_is_doubted_where_the_total_ran_on_smoothly(count, change, error):
+    settings = FamilyPlanningSettings()
+    counts, _ = yearly_counts(services("dmpa", {2020: 400, 2021: count}), settings)
+    counts = counts.sort_values("year").assign(share=[1, 0.8], scale=[1, 1.25])
+    row = estimate_emu(counts, WOMEN, Assumptions(), settings).emu.iloc[-1]
+    assert (row["change"], row["reporting_se"]) == pytest.approx((change, error))
+    assert ("after a split" in in_words(row["reason"])) == (count == 400)
 
 
 def test_poorly_reported_years_are_dropped_but_still_feed_continuation():
