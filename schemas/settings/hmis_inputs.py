@@ -48,5 +48,6 @@ class HmisInputSettings(Section):
         default=0.9,
         ge=0,
         le=1,
-        description="A total gives way to parts from a later extract that reach this share of it.",
+        description="Where nothing says which parts a total has, it gives way to smaller ones from a later extract "
+        "only if they usually reach this share of it.",
     )

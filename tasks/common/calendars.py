@@ -12,6 +12,9 @@ from itertools import product
 
 import nepali_datetime
 
+from .wording.english import english
+from .wording.sentences import sentence
+
 # Gregorian months, counted from year 0, to add to a calendar's own: Meskerem 2015 starts in September
 # 2022, Baisakh 2079 in April 2022.
 MONTH_OFFSETS = {"gregorian": 0, "ethiopian": 7 * 12 + 8, "nepali": -57 * 12 + 3}
@@ -46,17 +49,17 @@ def span_of(period: str, calendar: str = "gregorian") -> Span:
         return _week_span(int(found[1]), found[2], int(found[3]), calendar)
     if found := MONTH.fullmatch(period):
         if calendar == "ethiopian" and period.endswith("13"):
-            raise ValueError("DHIS2 counts Pagume in the next month; add it to Meskerem")
+            raise ValueError(english(sentence("hmis_calendar.pagume")))
         return _month_span(int(found[1]), 0, 2 if found[3] else 1, int(found[2]), calendar)
     if found := PART_OF_YEAR.fullmatch(period):
         length = {"Q": 3, "S": 6, None: 12}[found[3]]
         return _month_span(int(found[1]), YEAR_STARTS[found[2]], length, int(found[4] or 1), calendar)
-    raise ValueError("it is no DHIS2 period")
+    raise ValueError(english(sentence("hmis_calendar.no_period")))
 
 
 def _month_span(year: int, start: int, length: int, number: int, calendar: str) -> Span:
     if not 1 <= number <= 12 // length:
-        raise ValueError(f"a year has {12 // length} such periods")
+        raise ValueError(english(sentence("hmis_calendar.too_many", count=12 // length)))
     return Span(year * 12 + start + (number - 1) * length + MONTH_OFFSETS[calendar], length)
 
 
@@ -64,7 +67,7 @@ def _week_span(year: int, variant: str, number: int, calendar: str) -> Span:
     length, weekday = (14, 0) if variant == "Bi" else (7, WEEKDAYS[variant])
     start = _first_week(year, weekday, calendar) + timedelta(days=(number - 1) * length)
     if number < 1 or start >= _first_week(year + 1, weekday, calendar):
-        raise ValueError(f"{year} has no such week")
+        raise ValueError(english(sentence("hmis_calendar.no_week", year=year)))
     return _day_span(start + timedelta(days=(length - 1) // 2), length, f"{variant}W", calendar)
 
 
@@ -87,7 +90,7 @@ def _gregorian_day(year: int, month: int, day: int, calendar: str) -> date:
     if calendar == "ethiopian":
         result = _ethiopian_new_year(year) + timedelta(days=(month - 1) * DAYS_IN_ETHIOPIAN_MONTH + day - 1)
         if month < 1 or not 1 <= day <= DAYS_IN_ETHIOPIAN_MONTH or result >= _ethiopian_new_year(year + 1):
-            raise ValueError("the Ethiopian calendar has no such day")
+            raise ValueError(english(sentence("hmis_calendar.no_day")))
         return result
     return date(year, month, day)
 

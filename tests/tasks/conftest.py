@@ -9,6 +9,7 @@ import pytest
 from healthcov.schemas.tables import TABLES
 from healthcov.schemas.tables.core import AREAS, CHECKS
 from healthcov.schemas.tables.hmis_inputs import HMIS_POPULATION, HMIS_REPORTING, HMIS_SERIES
+from healthcov.tasks.common.wording.sentences import in_words
 from healthcov.tasks.hmis.series.task import STEPS
 from healthcov.tasks.refresh.step_inputs import step_inputs
 
@@ -46,6 +47,7 @@ def series_of():
                 frame = rows if isinstance(rows, pd.DataFrame) else rows.df()
                 names = frame["area_id"].map(areas.set_index("area_id")["area"])
                 frames[table.name] = frame.assign(area=names)
+            frames["checks"]["message"] = frames["checks"]["message"].map(in_words)
             return frames
 
     return compute

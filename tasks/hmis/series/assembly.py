@@ -16,6 +16,7 @@ from ....schemas.tables.core import CHECKS
 from ...common.calendars import YEAR_OF, label_of, year_of
 from ...common.indicators import POPULATION_MEASURES
 from . import blanks, findings, indexes, merging, overlaps, reporting
+from .area_totals import settle_areas
 from .hidden_totals import drop_hidden_totals
 
 ROWS_AT_A_TIME = 1_500_000  # bounds memory, whatever the number of indicators
@@ -69,7 +70,7 @@ def _make_series(sql: DuckDBPyConnection, settings: HmisInputSettings) -> None:
         merging.sum_to_months(sql)
         overlaps.settle_periods(sql)
         drop_hidden_totals(sql, settings.total_units)
-        overlaps.settle_areas(sql)
+        settle_areas(sql)
         blanks.add_to_series(sql)
 
 
@@ -92,7 +93,7 @@ def _make_population(sql: DuckDBPyConnection, settings: HmisInputSettings) -> No
     merging.merge_elements(sql, IS_POPULATION)
     merging.average_to_years(sql)
     drop_hidden_totals(sql, settings.total_units)
-    overlaps.settle_areas(sql)
+    settle_areas(sql)
 
 
 def _label_periods(sql: DuckDBPyConnection) -> None:

@@ -11,6 +11,7 @@ The figures for one indicator, area and period form a tree, whose levels are in 
 import re
 from collections import defaultdict
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Any
 
 import pandas as pd
@@ -21,11 +22,20 @@ from ...common.text import slug
 
 GIVEN = ["country", "sequence", "element", "option_combo", "breakdown", "origin"]
 TREE = ["indicator", "route", "component", "scheme", "part"]
-ITEM_COLUMNS = [*GIVEN, *TREE, "how", "label", "entry", "stores_zeros"]
+ITEM_COLUMNS = [*GIVEN, *TREE, "how", "label", "entry", "stores_zeros", "is_sum", "doubt"]
+DEFAULT_COMBO = "HllvX50cXC0"  # the same on every server
 DHIS2_ID = re.compile(r"[A-Za-z][A-Za-z0-9]{10}")
 # Sorted last, so that among alternatives from one file they win.
 BY_SETTINGS = "~settings"
 TOTAL = "~total"
+
+
+class Doubt(IntEnum):
+    """Whether a figure is the whole of its element or indicator."""
+
+    NONE = 0
+    MAY_LACK_PARTS = 1
+    LACKS_PARTS = 2
 
 
 @dataclass(frozen=True)
@@ -97,7 +107,7 @@ def map_items(given: pd.DataFrame, catalogue: Catalogue, settings: HmisInputSett
         ]
     )
     items = given.merge(_with_distinct_slugs(placed), on=["element", "option_combo", "origin"])
-    return _with_schemes(items)[ITEM_COLUMNS]
+    return _with_doubts(_with_schemes(items), settings)[ITEM_COLUMNS]
 
 
 def _placements(
@@ -112,18 +122,24 @@ def _placements(
         "origin": origin,
         "component": element.key,
         "combo": combo.key if combo else "",
+        "is_default": combo is None or combo.is_called(DEFAULT_COMBO) or combo.is_called("default"),
         "label": element.label,
         "stores_zeros": element.stores_zeros,
     }
     listed = [
-        common | {"indicator": indicator, "route": BY_SETTINGS, "how": "settings", "entry": entry}
+        common
+        | {"indicator": indicator, "route": BY_SETTINGS, "how": "settings", "entry": entry}
+        | {"is_listed_option": not element.is_called(entry)}
         for indicator, entries in settings.elements.items()
         if (entry := next((entry for entry in entries if _matches(entry, element, combo)), None))
     ]
     if listed:
         return listed
     indicator, how = _unlisted_indicator(element, origin, settings)
-    return [common | {"indicator": indicator, "route": element.key, "how": how, "entry": ""}]
+    return [
+        common
+        | {"indicator": indicator, "route": element.key, "how": how, "entry": "", "is_listed_option": False}
+    ]
 
 
 def _matches(entry: str, element: Item, combo: Item | None) -> bool:
@@ -167,3 +183,20 @@ def _with_schemes(items: pd.DataFrame) -> pd.DataFrame:
     by_combo = all_ids.map({True: "combo ids", False: "combo names"}).where(items["combo"].ne(""), "")
     scheme = (by_combo + ";" + dimensions).replace(";", TOTAL)
     return items.assign(scheme=scheme, part=items["combo"] + ";" + items["breakdown"])
+
+
+def _with_doubts(items: pd.DataFrame, settings: HmisInputSettings) -> pd.DataFrame:
+    """Analytics can be filtered to some options, and nothing lists an element's options unless the settings do."""
+    has_breakdown = ~items["breakdown"].isin(["", f"ao={DEFAULT_COMBO}"])
+    is_option = has_breakdown | ~items["is_default"]
+    is_open = has_breakdown | (is_option & ~items["is_listed_option"])
+    is_open &= items["origin"].ne("entered")
+    is_alone = items.groupby(TREE[:-1])["part"].transform("nunique").eq(1)
+    entries_listed = items["indicator"].map(lambda code: len(settings.elements.get(code, ())))
+    entries_found = items.groupby(["indicator", "route"])["entry"].transform("nunique")
+    lacks_entries = items["route"].eq(BY_SETTINGS) & (entries_found < entries_listed)
+    doubt = is_open.map({True: Doubt.MAY_LACK_PARTS, False: Doubt.NONE}).astype(int)
+    return items.assign(
+        is_sum=is_option | lacks_entries,
+        doubt=doubt.mask((is_open & is_alone) | lacks_entries, int(Doubt.LACKS_PARTS)),
+    )

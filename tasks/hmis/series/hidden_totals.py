@@ -64,7 +64,7 @@ def _evident_totals(sql: DuckDBPyConnection) -> list[tuple[str, int, list[int]]]
     found = []
     for (indicator,) in indicators:
         rows = sql.execute(
-            f"select area, -(first_month * 16 + month_count) as period, value "
+            f"select area, -(first_month * 16 + month_count) as period, value, sequence "
             f"{candidates} and indicator = $1",
             [indicator],
         ).fetchnumpy()
@@ -72,10 +72,20 @@ def _evident_totals(sql: DuckDBPyConnection) -> list[tuple[str, int, list[int]]]
         positions, periods = pd.factorize(np.asarray(rows["period"]), sort=True)
         counts = np.zeros((len(periods), len(areas)))
         counts[positions, columns] = rows["value"]
+        sources = pd.Series(rows["sequence"]).groupby(positions).nunique().to_numpy()
         outcome, totals = _judge(counts[:MOST_PERIODS], [names[area] for area in areas])
+        if outcome != "total_by_sum" and (revised := _totals_before_revision(counts, sources == 1)):
+            outcome, totals = "total_revised", revised
         if totals:
             found.append((outcome, indicator, areas[totals].tolist()))
     return found
+
+
+def _totals_before_revision(counts: Counts, is_of_one_file: NDArray[np.bool_]) -> list[int]:
+    """A file that revises some units breaks the identity in its periods, and the totals would be added in all."""
+    unrevised = counts[is_of_one_file][:MOST_PERIODS]
+    totals = totals_by_sum(unrevised) if 0 < is_of_one_file.sum() < len(counts) else []
+    return totals if totals and bits_of_evidence(unrevised, totals) >= BITS_TO_LEAVE_OUT else []
 
 
 def _judge(counts: Counts, names: list[str]) -> tuple[str, list[int]]:

@@ -1,6 +1,6 @@
 """Small tables that number the areas, periods and data elements, so that the large ones hold no text.
 
-area_index       area, country, area_id, name, level, parent, is_placed, valid_from, valid_to
+area_index       area, country, area_id, name, level, parent, is_placed, is_defined, valid_from, valid_to
 ancestry         area, ancestor
 period_index     a period as given -> first_month, month_count, fraction, piece
 item_index       an element as given -> its place in the tree of `elements.py`
@@ -16,6 +16,8 @@ from duckdb import DuckDBPyConnection
 from ....schemas.settings.hmis_inputs import HmisInputSettings
 from ...common.calendars import Span, span_of
 from ...common.indicators import BIRTH_MEASURES, GROWTH, POPULATION_MEASURES
+from ...common.wording.english import sentence_behind
+from ...common.wording.sentences import sentence
 from .elements import GIVEN, ITEM_COLUMNS, Catalogue, map_items
 
 FIRST_YEAR = 1950
@@ -43,7 +45,7 @@ def index_areas(sql: DuckDBPyConnection) -> None:
         """
         with numbered as (select *, row_number() over (order by country, area_id)::int as number from areas)
         select own.number as area, own.country, own.area_id, own.area as name, own.area_level as level,
-               above.number as parent, own.is_placed, own.valid_from, own.valid_to
+               above.number as parent, own.is_placed, own.is_defined, own.valid_from, own.valid_to
         from numbered own
         left join numbered above on above.country = own.country and above.area_id = own.parent_area_id
         """,
@@ -64,7 +66,7 @@ def index_areas(sql: DuckDBPyConnection) -> None:
 
 
 def index_periods(sql: DuckDBPyConnection, calendar: str | None, current_year: int) -> pd.DataFrame:
-    """Returns every distinct period, with `problem` set for those that cannot be placed."""
+    """Returns every distinct period, with part of a sentence in `problem` for those that cannot be placed."""
     periods = sql.execute(
         """
         select given.*, coalesce(nullif(given.calendar, ''), $1, if(is_dhis2, server.calendar, null))
@@ -112,9 +114,9 @@ def _place(period: str, calendar: str, current_year: int) -> tuple[Span, str]:
     try:
         span = span_of(period, calendar)
     except (ValueError, OverflowError) as error:
-        return Span(0), str(error.args[0])
+        return Span(0), sentence_behind(error.args[0])
     if not FIRST_YEAR <= span.first_month // 12 <= current_year + YEARS_AHEAD:
-        return Span(0), f"it would lie in {span.first_month // 12}"
+        return Span(0), sentence("hmis_calendar.far_year", year=span.first_month // 12)
     return span, ""
 
 
@@ -151,7 +153,8 @@ def index_items(
                    dense_rank() over (order by route)::int as route,
                    dense_rank() over (order by component)::int as component,
                    dense_rank() over (order by scheme)::int as scheme,
-                   dense_rank() over (order by part)::int as part
+                   dense_rank() over (order by part)::int as part,
+                   is_sum::bool as is_sum, doubt::tinyint as doubt
                ),
                component::text as element_key,
                dense_rank() over (order by country, code)::int as indicator,

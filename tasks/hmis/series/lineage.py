@@ -10,7 +10,7 @@ from .findings import OUTCOMES
 
 Row = Mapping[str, Any]
 
-_COMPARISONS = {check for check, _, _ in OUTCOMES.values()}
+_COMPARISONS = {check for check, _ in OUTCOMES.values()}
 _READINGS = {"hmis_blanks", "hmis_element", "unmapped_element"}
 
 

@@ -1,15 +1,20 @@
 """Reduce the given values to one count per area, indicator and period, in the table `counts`.
 
 `counts` has area, indicator, first_month, month_count, value, sequence (of the latest source behind the
-value), is_total (the value takes in the areas below) and is_remainder.
+value), is_total (the value takes in the areas below) and is_remainder. While the tree is climbed it also has
+is_sum (the value is made of options or elements), their `Doubt`, and the first_sequence among their sources.
 """
 
 from duckdb import DuckDBPyConnection
 
 from ...common.calendars import YEAR_OF
+from .alternatives import choose
+from .elements import Doubt
 from .indexes import has_rows, keep, periods_repeat
+from .overlaps import ROW
 
-CELL = "area, indicator, first_month, month_count, fraction, piece"
+CELL = f"{ROW}, fraction, piece"
+SHORTEST_MONTH = 28  # days
 LATEST_SOURCE = "max(sequence) filter (value is not null) as sequence"
 
 
@@ -27,19 +32,20 @@ def merge_elements(sql: DuckDBPyConnection, chosen: str) -> None:
                 select {CELL}, {leaf}, arg_max(value, item) as value,
                        max(item) filter (value is not null) as item
                 {rows} group by all
-            ) left join (select item, sequence, origin from item_index) using (item)"""
+            ) left join (select item, sequence, origin, is_sum, doubt from item_index) using (item)"""
     keep(
         sql,
         "counts",
         f"""
         select {CELL}, {leaf}, if(isfinite(value), value, null) as value,
                if(isfinite(value), sequence, null)::int as sequence,
-               if(isfinite(value), origin <> 'entered', null) as is_total
+               if(isfinite(value), origin <> 'entered', null) as is_total,
+               is_sum, doubt, sequence::int as first_sequence
         {rows}
         """,
     )
     levels = ["route", "component", "scheme", "part"]
-    for reduce in (_add, _choose, _add, _choose):
+    for reduce in (_add, choose, _add, choose):
         level = levels.pop()
         if _has_several(sql, level, levels):
             reduce(sql, level, ", ".join([CELL, *levels]))
@@ -56,35 +62,18 @@ def _has_several(sql: DuckDBPyConnection, level: str, above: list[str]) -> bool:
 
 
 def _add(sql: DuckDBPyConnection, level: str, key: str) -> None:
+    """A cell lacks parts if it has fewer than any file names for its branch."""
+    branch = key.replace(CELL, "indicator")
     keep(
         sql,
         "counts",
         f"""
-        select {key}, fsum(value) as value, {LATEST_SOURCE}, bool_and(is_total) as is_total
-        from counts group by all
-        """,
-    )
-
-
-def _choose(sql: DuckDBPyConnection, level: str, key: str) -> None:
-    """The latest source wins. Alternatives that one file gives should agree."""
-    sql.execute(
-        f"""
-        insert into findings
-        select '{level}s_differ', area, indicator, first_month, month_count,
-               arg_max(value, {level}), arg_min(value, {level})
-        from counts where value is not null
-        group by {key}, sequence
-        having max(value) - min(value) > getvariable('tolerance')
-        """
-    )
-    keep(
-        sql,
-        "counts",
-        f"""
-        select {key}, arg_max(value, (sequence, {level})) as value, {LATEST_SOURCE},
-               arg_max(is_total, (sequence, {level})) as is_total
-        from counts group by all
+        with named as (select {branch}, count(distinct {level}) as parts from item_index group by all)
+        select {key}, fsum(value) as value, {LATEST_SOURCE}, bool_and(is_total) as is_total,
+               bool_or(is_sum or parts > 1) as is_sum,
+               if(count(value) < max(parts), {Doubt.LACKS_PARTS:d}, max(doubt))::tinyint as doubt,
+               min(first_sequence) filter (value is not null) as first_sequence
+        from counts join named using ({branch}) group by all
         """,
     )
 
@@ -98,7 +87,7 @@ def start_gathered(sql: DuckDBPyConnection) -> None:
 
 
 def sum_to_months(sql: DuckDBPyConnection) -> None:
-    """Add up days and weeks. A month's own figure is preferred, since weeks do not fit a month exactly."""
+    """Add up days and weeks."""
     if has_rows(sql, "from counts where fraction > 0"):
         sql.execute(
             """
@@ -113,26 +102,7 @@ def sum_to_months(sql: DuckDBPyConnection) -> None:
             having count(distinct piece) < max(fractions_in_month)
             """
         )
-        keep(
-            sql,
-            "counts",
-            f"""
-            with summed as (
-                select area, indicator, first_month, month_count, fraction, fsum(value) as value,
-                       {LATEST_SOURCE}, bool_and(is_total) as is_total,
-                       max(weeks) as weeks, count(value) < max(fractions_in_month) as lacks_weeks
-                from counts
-                left join (select distinct piece, fractions_in_month, weeks from period_index where piece > 0)
-                    using (piece)
-                group by all
-            )
-            from summed
-            qualify row_number() over (
-                partition by area, indicator, first_month, month_count
-                order by value is null, fraction > 0, sequence desc, fraction
-            ) = 1
-            """,
-        )
+        _choose_months(sql)
         sql.execute(
             "insert into gathered select area, indicator, first_month, month_count, weeks, lacks_weeks "
             "from counts where fraction > 0"
@@ -142,6 +112,47 @@ def sum_to_months(sql: DuckDBPyConnection) -> None:
         "counts",
         "select area, indicator, first_month, month_count, value, sequence, is_total, false as is_remainder "
         "from counts",
+    )
+
+
+def _choose_months(sql: DuckDBPyConnection) -> None:
+    """A month's own figure is preferred to weeks, which do not fit it exactly, and to days that are no later.
+
+    Later days that fall short of it must all be there.
+    """
+    keep(
+        sql,
+        "counts",
+        f"""
+        with summed as (
+            select {ROW}, fraction, fsum(value) as value, {LATEST_SOURCE}, bool_and(is_total) as is_total,
+                   max(weeks) as weeks, max(fractions_in_month) as pieces_due,
+                   count(value) < pieces_due as lacks_weeks
+            from counts left join (
+                select distinct piece, fractions_in_month, weeks from period_index where piece > 0
+            ) using (piece)
+            group by all
+        ),
+        beside_month as (
+            select *, max(value) filter (fraction = 0) over cell as own,
+                   max(sequence) filter (fraction = 0) over cell as own_sequence
+            from summed window cell as (partition by {ROW})
+        )
+        select *, pieces_due >= {SHORTEST_MONTH} and abs(value - own) > getvariable('tolerance') as days_differ,
+               days_differ and sequence > own_sequence and (not lacks_weeks or value > own) as days_win
+        from beside_month
+        """,
+    )
+    sql.execute(
+        f"""
+        insert into findings
+        select if(days_win, 'period_total_differs', 'days_differ'), {ROW}, own, value from counts where days_differ;
+
+        create or replace temp table counts as from counts
+        qualify row_number() over (
+            partition by {ROW} order by value is null, days_win is not true, fraction > 0, sequence desc, fraction
+        ) = 1
+        """
     )
 
 

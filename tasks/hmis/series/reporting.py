@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection
 from ....schemas.settings.hmis_inputs import HmisInputSettings
 from ...common.indicators import STANDARD_FORMS, known_indicator
 from ...common.text import slug
+from ...common.wording.sentences import sentence
 from .elements import Catalogue
 from .indexes import has_rows, keep, keep_frame, periods_repeat
 
@@ -83,7 +84,7 @@ def link_forms(
     catalogues: Mapping[str, Catalogue],
     settings: HmisInputSettings,
 ) -> list[tuple[str, str, str]]:
-    """Make `indicator_forms`, lowest `choice` first. Returns each (country, indicator, problem)."""
+    """Make `indicator_forms`, lowest `choice` first. Returns each (country, indicator, sentence on a problem)."""
     numbers = {(country, name): form for country, name, form in forms[["country", "name", "form"]].to_numpy()}
     indicators = sql.execute(
         """
@@ -102,10 +103,10 @@ def link_forms(
         if code in settings.forms:
             names = [label(settings.forms[code]).label]
             if (country, names[0]) not in numbers:
-                problems.append((country, code, f"No file gives reporting rates for its form {names[0]!r}"))
+                problems.append((country, code, sentence("hmis_form.no_rates", form=names[0])))
         elif len(reported_on) > 1:
             names = [code]
-            problems.append((country, code, f"It is on several forms ({', '.join(reported_on)})"))
+            problems.append((country, code, sentence("hmis_form.several", forms=reported_on)))
         else:
             names = [code, *reported_on, STANDARD_FORMS.get(code)]
         links += [

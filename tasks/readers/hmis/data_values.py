@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from ....schemas.errors import Fault
+from ...hmis.series.elements import DEFAULT_COMBO
 from ..contract import Batch, SourceFile
 from ..table import Field, Layout, matches, parse_cells, read_table
 from .country import dhis2_country
 from .json_files import as_texts, json_numbers, json_object, listed_objects, record_non_numbers
 from .values import MOST_FAULTS, ValueWriter, holds, recoded
 
-DEFAULT_COMBO = "HllvX50cXC0"  # the same on every server
 AGGREGATED = "[aggregated]"
 KEYS = {
     "element": "dataElement",
