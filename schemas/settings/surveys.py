@@ -108,6 +108,13 @@ class SurveySettings(Section):
         description="A blank answer counts as no. With a larger share of blanks the question was not put to "
         "all, and the indicator is withheld.",
     )
+    min_national_share: float = Field(
+        default=0.5,
+        ge=0,
+        le=1,
+        description="A survey whose regions make up a smaller share of the country's areas gives no national "
+        "figures. Above it, and short of all, they are marked is_partial.",
+    )
     fertility_months: int = Field(
         default=36, ge=12, le=60, description="Months before the interview that fertility rates cover."
     )

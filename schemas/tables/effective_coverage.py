@@ -17,6 +17,7 @@ from ..columns import (
     N,
 )
 from ..declaration import Column, Table
+from .surveys import IS_PARTIAL
 
 METHODS = ("exact", "delta", "bootstrap", "delta_joint", "score", "rao_wu")
 CASCADE_STEPS = ("need", "contact", "linked_facility", "ready")
@@ -111,6 +112,7 @@ READINESS = Table(
         SE,
         *INTERVAL,
         N.but(description="Facilities in the sample."),
+        IS_PARTIAL,
     ),
 )
 
@@ -138,6 +140,7 @@ EFFECTIVE_COVERAGE = Table(
         SE.but(name="se_household", description="The household survey's part of the joint standard error."),
         SE.but(name="se_facility", description="The facility survey's part of the joint standard error."),
         *LINKED_SURVEYS,
+        IS_PARTIAL,
     ),
 )
 
@@ -186,6 +189,7 @@ COVERAGE_CASCADE = Table(
         IN_NEED,
         ESTIMATE_STATUS,
         *LINKED_SURVEYS,
+        IS_PARTIAL,
     ),
 )
 
@@ -207,6 +211,7 @@ EQUITY_GAPS = Table(
         ESTIMATE_STATUS,
         IS_BORROWED,
         *LINKED_SURVEYS,
+        IS_PARTIAL,
     ),
 )
 

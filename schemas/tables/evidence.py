@@ -2,6 +2,7 @@
 
 from ..columns import ESTIMATE, GIVEN_PLACE, INDICATOR, INTERVAL, PLACE_AND_YEAR, SE, SURVEY_ID, YEAR, N
 from ..declaration import Column, Table
+from .surveys import IS_PARTIAL
 
 SHARE = ESTIMATE.but(description="A share from 0 to 1.", required=True, minimum=0, maximum=1)
 REFERENCE_YEAR = YEAR.but(name="reference_year", description="The year in which the service was given.")
@@ -55,6 +56,7 @@ SURVEY_EVIDENCE = Table(
             "True where `n` is under `small_sample_below`: too few cases to stand alone.",
             required=True,
         ),
+        IS_PARTIAL,
     ),
 )
 

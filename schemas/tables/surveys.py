@@ -37,6 +37,13 @@ IS_EVER_MARRIED = Column(
 )
 REGION_LIST = Column("region_list", "text", "A digest of a file's regions, which joins the file to them.")
 
+IS_PARTIAL = Column(
+    "is_partial",
+    "boolean",
+    "True for the nation where the survey's regions are known to lack some of its areas: see survey_areas in `checks`.",
+    default=False,
+)
+
 HOUSEHOLD_FILES = Table(
     "household_files",
     "input",
@@ -121,6 +128,7 @@ SURVEY_ESTIMATES = Table(
             "mean date of the births for maternal care and vaccines, else the mean date of the interviews.",
         ),
         Column("source_ids", "text", "The files that it was computed from, as in `sources`, with commas."),
+        IS_PARTIAL,
     ),
 )
 
@@ -156,6 +164,7 @@ CSECTION_COVERAGE = Table(
         Column("need", "number", "The share of births assumed to need a C-section."),
         SURVEY_ID.but(description="The survey whose records were used; null for published figures."),
         Column("rate_indicator", "text", "csection_5y, or csection (2 years), in `survey_estimates`."),
+        IS_PARTIAL,
     ),
 )
 

@@ -1,5 +1,6 @@
 """Rows of `checks`, gathered while a survey is worked on."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,6 +9,8 @@ import pandas as pd
 from ...schemas.frames import frame_of
 from ...schemas.tables.core import CHECKS
 from ..common.wording.sentences import in_words
+
+_KEY = ("country", "area_id", "year", "check_name", "subject")
 
 
 @dataclass(frozen=True)
@@ -30,20 +33,20 @@ class Findings:
         area_id: str = "",
         **figures: Any,
     ) -> None:
-        key = {
-            "country": self.country,
-            "area_id": area_id or self.country,
-            "year": self.year,
-            "check_name": check_name,
-            "subject": subject,
-        }
-        self.rows.setdefault(tuple(key.values()), key | {"status": status, "message": message} | figures)
+        key = dict(
+            zip(_KEY, (self.country, area_id or self.country, self.year, check_name, subject), strict=True)
+        )
+        self.extend([key | {"status": status, "message": message} | figures])
 
     def missing(self, check_name: str, subject: str, message: str, **figures: Any) -> None:
         self.add("missing", check_name, subject, message, **figures)
 
     def flag(self, check_name: str, subject: str, message: str, **figures: Any) -> None:
         self.add("flag", check_name, subject, message, **figures)
+
+    def extend(self, found: Iterable[dict[str, Any]]) -> None:
+        for row in found:
+            self.rows.setdefault(tuple(row[name] for name in _KEY), row)
 
     def for_release(self) -> pd.DataFrame:
         return frame_of(CHECKS, self.rows.values())

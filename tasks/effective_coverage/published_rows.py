@@ -20,6 +20,7 @@ from ...schemas.tables.effective_coverage import (
 )
 from ..surveys.engine import Bools, Floats
 from ..surveys.precision import sample_status
+from ..surveys.reach import Reach
 from .methods import analytic, equity
 from .methods.intervals import Interval
 from .methods.levels import roll_up
@@ -158,12 +159,13 @@ class Rows:
         self.blocks[table].append({name: values[kept] for name, values in zip(columns, spread, strict=True)})
 
 
-def frames_of(written: Iterable[Rows]) -> dict[Table, pd.DataFrame]:
+def frames_of(written: Iterable[tuple[Rows, Reach]]) -> dict[Table, pd.DataFrame]:
     frames = defaultdict(list)
-    for rows in written:
+    for rows, reach in written:
         for table, blocks in rows.blocks.items():
             columns = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
-            frames[table].append(pd.DataFrame(columns))
+            frame = pd.DataFrame(columns)
+            frames[table].append(reach.applied_to(frame) if "is_partial" in table.names else frame)
     return {table: pd.concat(parts, ignore_index=True) for table, parts in frames.items()}
 
 

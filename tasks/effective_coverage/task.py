@@ -18,6 +18,7 @@ from ...schemas.tables.surveys import HOUSEHOLD_FILES
 from ..common.step import Results, Step, StepInputs
 from ..common.wording.english import sentence_behind
 from ..common.wording.sentences import sentence
+from ..surveys.reach import Reach, reach_of
 from ..surveys.task import SURVEY_INPUTS, load_surveys
 from .cells import KEYS, rows_from_cells
 from .facilities import FacilityFiles, describe
@@ -35,7 +36,9 @@ def compute_readiness(inputs: StepInputs) -> Results:
     surveys = load_facility_files(inputs)
     for files in surveys:
         if survey := describe(files, settings.lonely_clusters, findings.of(files.country, files.year)):
-            tables.append(readiness_table(survey, settings.z))
+            reach = reach_of(inputs, files.country, files.year, [region.area_id for region in files.regions])
+            tables.append(reach.applied_to(readiness_table(survey, settings.z)))
+            findings.extend(reach.findings(files.country, files.year, "facilities"))
     ingested = {files.survey_id for files in surveys}
     for country, year in inputs.frame(FACILITY_FILES)[["country", "year"]].itertuples(index=False):
         if f"{country}-{year}" not in ingested:
@@ -47,18 +50,23 @@ def compute_readiness(inputs: StepInputs) -> Results:
 def compute_effective_coverage(inputs: StepInputs) -> Results:
     findings, facility_surveys = Findings(), load_facility_files(inputs)
     written = list(_from_records(inputs, facility_surveys, findings))
-    from_records = {tuple(rows.keys[name] for name in KEYS) for rows in written}
+    from_records = {tuple(rows.keys[name] for name in KEYS) for rows, _ in written}
     for rows in rows_from_cells(inputs.frame(CELLS), inputs.settings, findings):
         country, year, indicator, measure = key = tuple(rows.keys[name] for name in KEYS)
         if key in from_records:
             message = sentence("cells_superseded.by_records")
             findings.of(country, year).flag("cells_superseded", f"{indicator}.{measure}", message)
         else:
-            written.append(rows)
+            nation, *regions = rows.area_ids
+            reach = reach_of(inputs, country, year, regions) if nation else Reach()
+            written.append((rows, reach))
+            findings.extend(reach.findings(country, year, f"{indicator}.{measure}"))
     return {**frames_of(written), CHECKS: findings.for_release()}
 
 
-def _from_records(inputs: StepInputs, surveys: Sequence[FacilityFiles], findings: Findings) -> Iterator[Rows]:
+def _from_records(
+    inputs: StepInputs, surveys: Sequence[FacilityFiles], findings: Findings
+) -> Iterator[tuple[Rows, Reach]]:
     settings, areas = inputs.settings, load_areas(inputs)
     surveyed = set(inputs.frame(HOUSEHOLD_FILES)["country"])
     for files in surveys:
@@ -85,13 +93,16 @@ def _from_records(inputs: StepInputs, surveys: Sequence[FacilityFiles], findings
             )
             own.missing("effective_coverage", "all", message, cause="bad_regions")
             continue
-        yield from Link(household, facility, regions, areas, settings, own).rows()
+        reach = reach_of(
+            inputs, household.country, household.year, [one.area_id for one in household.regions]
+        )
+        yield from ((rows, reach) for rows in Link(household, facility, regions, areas, settings, own).rows())
 
 
 STEPS = (
     Step(
         "readiness",
-        reads=FACILITY_INPUTS,
+        reads=(*FACILITY_INPUTS, AREAS),
         writes=(READINESS, CHECKS),
         compute=compute_readiness,
         sections=("surveys", "facility_surveys"),

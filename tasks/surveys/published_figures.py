@@ -32,7 +32,9 @@ def coverage_from_figures(
                 continue
             rows = csection.from_figures(figures, weighting, settings, method)
             place = {"country": country, "area_id": country, "year": year}
-            frames.append(rows.assign(**place, weighting=weighting, sequence=given["sequence"].max()))
+            frames.append(
+                rows.assign(**place, weighting=weighting, is_partial=False, sequence=given["sequence"].max())
+            )
             if (rows["status"] == "undefined").any():
                 message = sentence("csection_interval.no_sample_size")
                 findings.append(

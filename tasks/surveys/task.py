@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...schemas.tables.core import CHECKS
+from ...schemas.tables.core import AREAS, CHECKS
 from ...schemas.tables.surveys import (
     CSECTION_COVERAGE,
     CSECTION_RATES,
@@ -23,6 +23,7 @@ from .assembly import assemble
 from .estimates import estimate_survey
 from .evidence.step import EVIDENCE_STEP
 from .published_figures import coverage_from_figures, latest_coverage
+from .reach import reach_of
 from .survey import Cases, HouseholdSurvey
 
 SURVEY_INPUTS = (HOUSEHOLD_FILES, HOUSEHOLD_REGIONS, HOUSEHOLD_ANSWERS)
@@ -46,11 +47,18 @@ def compute(inputs: StepInputs) -> Results:
     for survey in load_surveys(inputs):
         results = estimate_survey(survey, settings.csection.need)
         described.append(_description(survey))
-        estimates += results.estimates
+        reach = reach_of(inputs, survey.country, survey.year, [region.area_id for region in survey.regions])
+        estimates += map(reach.applied_to, results.estimates)
         definitions += [_definition(survey, code, cases) for code, cases in results.cases.items()]
         newest = max(sequence[file.source_id] for file in survey.files)
-        coverage += [rows.assign(sequence=newest) for rows in results.csection]
-        checks += findings.of_survey(survey, results)
+        coverage += [
+            reach.applied_to(rows).assign(sequence=newest)
+            for rows in results.csection
+            if not reach.is_withheld
+        ]
+        checks += findings.of_survey(survey, results) + reach.findings(
+            survey.country, survey.year, survey.survey_id
+        )
     published, superseded = latest_coverage(coverage)
     checks += superseded
     checks += findings.unused_settings(settings, inputs.countries, {row["survey_id"] for row in described})
@@ -92,7 +100,7 @@ def _description(survey: HouseholdSurvey) -> dict[str, Any]:
 STEPS = (
     Step(
         "survey_estimates",
-        reads=(*SURVEY_INPUTS, CSECTION_RATES),
+        reads=(*SURVEY_INPUTS, CSECTION_RATES, AREAS),
         writes=(SURVEYS, SURVEY_ESTIMATES, SURVEY_INDICATORS, CSECTION_COVERAGE, CHECKS),
         compute=compute,
         sections=("surveys", "household_surveys", "csection"),

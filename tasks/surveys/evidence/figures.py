@@ -13,7 +13,7 @@ ORIGINS = ("survey_estimates", "survey_results", "published_estimates")
 REPORT = ["country", "origin", "source", "given_year", "own_id"]
 GIVEN_AT = ["source_id", "source_sheet", "source_row"]
 _NUMBERS = ["estimate", "se", "n", "ci_low", "ci_high", "reference_year"]
-_COLUMNS = [*REPORT, "area_id", "indicator", *GIVEN_AT, "status", *_NUMBERS]
+_COLUMNS = [*REPORT, "area_id", "indicator", *GIVEN_AT, "status", "is_partial", *_NUMBERS]
 
 
 def from_records(

@@ -41,6 +41,7 @@ def unite_surveys(inputs: StepInputs) -> Results:
     rows = _dated(figures, settings).drop_duplicates(SURVEY_EVIDENCE.key_names)
     rows = rows.assign(
         source=rows["source"].mask(rows["source"] == ""),
+        is_partial=rows["is_partial"].isin([True]),
         is_small_sample=rows["status"].isin(("small_sample", "suppressed"))
         | (rows["n"] < inputs.settings.surveys.small_sample_below),
     )

@@ -15,8 +15,8 @@ KEN,2021,anc4,South,hospital,0.3,0.2,20,0.9,10
 KEN,2022,anc4,North,post,0.5,0.5,100,,
 KEN,2022,anc4,South,post,0.5,0.5,100,0.2,10
 KEN,2022,anc4,,post,,,,0.6,50
-KEN,2023,anc4,North,post,0.5,,,0.4,10
-KEN,2023,anc4,South,post,0.5,0.5,100,0.2,10
+KEN,2023,anc4,North,post,0.005,,,0.4,10
+KEN,2023,anc4,South,post,0.995,0.5,100,0.2,10
 """
 
 
