@@ -66,7 +66,8 @@ with nations as (
         -- A country of two units can show no more than both.
         least(getvariable('common_units'), greatest(max(units) over (partition by indicator_id), 2)) as fewest,
         max(year * 12 + month) over (partition by indicator_id) as last_month,
-        100 * least(fell, rose) >= getvariable('scattered_pct') * units as is_scattered
+        least(fell, rose) >= greatest(getvariable('scattered_pct') / 100 * units, getvariable('common_units'))
+            as is_scattered
     from area_moves
     join periods using (period_id)
     semi join (from places where area_level = 0) using (place)

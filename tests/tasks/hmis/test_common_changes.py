@@ -66,6 +66,7 @@ COUNTRIES = {
         *months("rota1", times(0, MONTHS[:18], but={("D0", "2022-10"): 10_000})),
         *months("pcv1", blank_in_spring),
         *months("pcv3", times(0.8, ["2022-03"], but={("D0", "2022-03"): 80})),
+        *months("opv1", lambda area, *rest: times(0.05, but={("D0", "2022-03"): 9000})(area, *rest) + int(area[1])),
         *months("anc1", shuffled),
     ],
     "XPO": months("dtp3", times(0.4), received=lambda area, period: 8 if period in SPRING else 20),
@@ -154,6 +155,7 @@ def test_a_slip_or_a_blank_in_a_stock_out_takes_the_level_of_the_others(tables):
     assert result(tables, "XST.d1", "dtp1", "2022-03") == (51, "gap, common_fall")
     assert result(tables, "XST.d2", "dtp1", "2022-03") == (0, "common_fall")
     assert flags(tables, "hmis_outlier", "XST", "dtp1")["area_id"].tolist() == ["XST.d0"]
+    assert result(tables, "XST.d5", "opv1", "2022-03") == (56, "common_fall")
     assert result(tables, "XST.d0", "pcv3", "2022-03") == (816, "outlier, common_fall")
 
 
