@@ -165,14 +165,22 @@ def _sum_disputed_parts(sql: DuckDBPyConnection) -> None:
 
 
 def _fit_parts_to_later_totals(sql: DuckDBPyConnection) -> None:
-    """Parts from earlier files share what the total leaves them, and take its date for the next level up."""
+    """Parts from earlier files share what the total leaves them, and take its date for the next level up.
+
+    Their running sum is what is rounded, so that they stay whole numbers and still add up to it.
+    """
     keep(
         sql,
         "fitted",
         f"""
         select part.area, part.indicator, part.first_month, part.month_count, contests.sequence,
-               part.value as given,
-               part.value * if(outcome = 'area_total_later', 1 - (parts - total) / earlier_parts, 1) as value
+               part.value as given, 1 - (parts - total) / earlier_parts as factor,
+               sum(part.value) over (
+                   partition by contests.area, contests.indicator, contests.first_month
+                   order by part.area, part.first_month, part.month_count
+               ) as running,
+               if(outcome = 'area_total_later', round(running * factor) - round((running - given) * factor), given)
+                   as value
         from contests
         join ancestry on ancestor = contests.area
         join counts part on part.area = ancestry.area and part.indicator = contests.indicator

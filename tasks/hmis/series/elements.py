@@ -192,7 +192,7 @@ def _with_doubts(items: pd.DataFrame, settings: HmisInputSettings) -> pd.DataFra
     is_open = has_breakdown | (is_option & ~items["is_listed_option"])
     is_open &= items["origin"].ne("entered")
     is_alone = items.groupby(TREE[:-1])["part"].transform("nunique").eq(1)
-    entries_listed = items["indicator"].map(lambda code: len(settings.elements.get(code, ())))
+    entries_listed = items["indicator"].map(lambda code: len(settings.elements.get(str(code), ())))
     entries_found = items.groupby(["indicator", "route"])["entry"].transform("nunique")
     lacks_entries = items["route"].eq(BY_SETTINGS) & (entries_found < entries_listed)
     doubt = is_open.map({True: Doubt.MAY_LACK_PARTS, False: Doubt.NONE}).astype(int)

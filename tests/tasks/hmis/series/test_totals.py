@@ -43,7 +43,7 @@ POPULATION = {"indicator": "total_population", "period": "2023"}
 # The earlier file, the later one, the nation's sum, and what its flag says.
 CASES = {
     "AGO": (
-        lines("AGO", North=60, South=40),
+        lines("AGO", North=61, South=39),
         lines("AGO", nation=80),
         80,
         "total (80) is less than its parts (100)",
@@ -222,8 +222,8 @@ def test_a_plain_revision_and_parts_that_agree_are_no_finding(made, country):
 def test_parts_under_a_later_total_keep_their_shares_and_each_is_flagged(made):
     rows = made["hmis_series"].query("country == 'AGO'").set_index("area")["value"]
 
-    assert rows.dropna().to_dict() == pytest.approx({"North": 48, "South": 32})
-    assert "(60) is scaled down to 48" in flags(made, "AGO").set_index("area").loc["North", "message"]
+    assert rows.dropna().to_dict() == {"North": 49, "South": 31}
+    assert "(61) is scaled down to 49" in flags(made, "AGO").set_index("area").loc["North", "message"]
 
 
 def test_zones_among_their_units_are_still_found_when_a_later_file_revises_a_unit(made):
