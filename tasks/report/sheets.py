@@ -26,13 +26,25 @@ STYLES = {
     **dict.fromkeys(("note", "evidence"), ("text", 100)),
 }
 USUAL_STYLE = ("text", 22)
-CODED_COLUMNS = ("target", "method", "indicator", "measure", "subgroup", "women", "model", "kind", "status")
+CODED_COLUMNS = (
+    "target",
+    "method",
+    "indicator",
+    "measure",
+    "subgroup",
+    "women",
+    "model",
+    "kind",
+    "status",
+    "extent",
+)
 HAS_AREAS = "country in (select country from areas where area_level > 0)"
 PARENTS = """select child.country, child.area_id, above.area as parent from areas child
   join areas above on (above.country, above.area_id) = (child.country, child.parent_area_id)"""
 RECENT_YEARS = 2
 PLACE = "country, area, parent, area_level, year"
 SHARE = "estimate, ci_low as share_low, ci_high as share_high"
+PARTIAL = "if(is_partial, 'part', null) as extent"
 
 # Sheet: its table, its rows, and its columns after the place and year. Sentences, in braces, follow the language.
 FIGURES = {
@@ -47,12 +59,12 @@ FIGURES = {
     "effective_coverage": (
         "effective_coverage",
         "is_preferred and facility_type = 'all'",
-        f"indicator, measure, subgroup, {SHARE}, n, status",
+        f"indicator, measure, subgroup, {SHARE}, n, status, {PARTIAL}",
     ),
     "csection": (
         "csection_coverage",
         "true",
-        f"subgroup, upper(weighting) as weighting, csection_rate, {SHARE}, status",
+        f"subgroup, upper(weighting) as weighting, csection_rate, {SHARE}, status, {PARTIAL}",
     ),
     "family_planning": (
         "family_planning",

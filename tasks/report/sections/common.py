@@ -7,7 +7,7 @@ from typing import Any
 from ..charts import Classes, DotRow, Estimate, Style, dot_plot
 from ..charts.canvas import Chart
 from ..charts.palette import BLUE
-from ..country import Country
+from ..country import Country, sentences
 from ..wording import Words
 
 MAIN_TARGETS = ("births", "surviving_infants")
@@ -35,9 +35,18 @@ def target_of(row: Any) -> Estimate:
     return Estimate(None) if row is None else Estimate(row.value, row.ci_low, row.ci_high)
 
 
+def partial_mark(row: Any) -> str:
+    return "‡" if getattr(row, "is_partial", False) else ""
+
+
+def partial_note(rows: Iterable[Any], words: Words) -> str:
+    return words("sample.partial") if any(map(partial_mark, rows)) else ""
+
+
 def share_row(name: str, row: Any, words: Words, is_total: bool = False) -> DotRow:
-    """A share with its interval. A star marks a small sample, and a dagger borrowed readiness."""
+    """A share with its interval. * marks a small sample, † borrowed readiness, and ‡ a part of the country."""
     marks = "*" * (getattr(row, "status", "") == "small_sample") + "†" * getattr(row, "is_borrowed", False)
+    marks += partial_mark(row)
     return DotRow(name, [estimate_of(row)], marks + words.share(row.estimate), is_total)
 
 
@@ -58,14 +67,13 @@ def side_by_side(
     return [dot_plot(part, series, words.share_tick, unit, rule, aligned_with=rows) for part in parts]
 
 
-def sample_notes(rows: Iterable[Any], words: Words) -> str:
+def sample_notes(rows: Sequence[Any], words: Words) -> str:
     """What the marks of `share_row` mean, for those that occur."""
     keys = set()
     for row in rows:
         keys |= {row.status, "borrowed" if getattr(row, "is_borrowed", False) else ""}
-    return " ".join(
-        words(f"sample.{key}") for key in ("small_sample", "suppressed", "borrowed") if key in keys
-    )
+    notes = [words(f"sample.{key}") for key in ("small_sample", "suppressed", "borrowed") if key in keys]
+    return sentences(*notes, partial_note(rows, words))
 
 
 def classes_of(

@@ -4,13 +4,13 @@ from ....schemas.tables.surveys import QUINTILES
 from ..blocks import Block, Figure, Listing, Marked
 from ..charts import bar_chart
 from ..country import Country, in_order, sentences
-from .common import estimate_of, sample_notes
+from .common import estimate_of, partial_mark, sample_notes
 
 
 def csection(country: Country) -> list[Block]:
     words = country.words
     rows = country.select(
-        "year, weighting, subgroup, csection_rate, weight, need, estimate, ci_low, ci_high, status",
+        "year, weighting, subgroup, csection_rate, weight, need, estimate, ci_low, ci_high, status, is_partial",
         "csection_coverage",
         "area_level = 0",
         "qualify dense_rank() over (partition by country order by year desc, weighting desc) = 1",
@@ -19,7 +19,10 @@ def csection(country: Country) -> list[Block]:
         return []
     by_group = {row.subgroup: row for row in rows}
     ordered = [by_group[group] for group in in_order(by_group, [*QUINTILES, "all"])]
-    names = [words.label("subgroup", row.subgroup) + "*" * (row.status == "small_sample") for row in ordered]
+    names = [
+        words.label("subgroup", row.subgroup) + "*" * (row.status == "small_sample") + partial_mark(row)
+        for row in ordered
+    ]
     bars = [(name, estimate_of(row)) for name, row in zip(names, ordered, strict=True)]
     chart = bar_chart(bars, words.share_tick, words("unit.csection"), words.share, include=[1])
     cells = [

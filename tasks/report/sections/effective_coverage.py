@@ -8,13 +8,13 @@ from ..charts import bar_chart
 from ..country import Country, in_order, sentences
 from ..queries import Rows, grouped, matching, sql_of
 from ..wording import Words
-from .common import estimate_of, sample_notes, share_plot, share_row
+from .common import estimate_of, partial_mark, partial_note, sample_notes, share_plot, share_row
 
 # One indicator stands for each service; anc4 says more than anc1, which nearly everybody gets.
 LEADING_INDICATORS = ("anc4", "anc1", "facility_delivery")
 MOST_IN_DETAIL = 3
 PREFERRED_TOTAL = "facility_type = 'all' and is_preferred"
-RESULT_COLUMNS = "estimate, ci_low, ci_high, n, status, is_borrowed"
+RESULT_COLUMNS = "estimate, ci_low, ci_high, n, status, is_borrowed, is_partial"
 
 
 def headline_results(country: Country) -> tuple[Rows, list[tuple[str, Any]]]:
@@ -86,14 +86,14 @@ def _name(row: Any, words: Words) -> str:
 def _cascade(country: Country, where: str, name: str) -> Figure | None:
     words = country.words
     rows = country.select(
-        "step, estimate, ci_low, ci_high, loss",
+        "step, estimate, ci_low, ci_high, loss, is_partial",
         "coverage_cascade",
         f"area_level = 0 and subgroup = 'all' and {where}",
         "order by step_order",
     )
     if not any(row.estimate is not None for row in rows):
         return None
-    bars = [(words(f"cascade.{row.step}"), estimate_of(row)) for row in rows]
+    bars = [(words(f"cascade.{row.step}") + partial_mark(row), estimate_of(row)) for row in rows]
     chart = bar_chart(bars, words.share_tick, words("unit.need_pct"), words.share)
     losses = [
         words(f"cascade_loss.{row.step}", points=words.number(100 * row.loss, 1))
@@ -101,7 +101,10 @@ def _cascade(country: Country, where: str, name: str) -> Figure | None:
         if row.loss and row.loss >= 0.0005
     ]
     return Figure(
-        words("effective.cascade", name=name), [chart], rows.sql, sentences(*losses, words("note.lines"))
+        words("effective.cascade", name=name),
+        [chart],
+        rows.sql,
+        sentences(*losses, words("note.lines"), partial_note(rows, words)),
     )
 
 
@@ -117,7 +120,7 @@ def _readiness(country: Country, where: str, name: str) -> Figure | None:
         return None
     survey_id, service, measure = links[0]
     rows = country.select(
-        "facility_type, estimate, ci_low, ci_high, n",
+        "facility_type, estimate, ci_low, ci_high, n, is_partial",
         "readiness",
         f"area_level = 0 and {matching(survey_id=survey_id, service=service, measure=measure)} and n > 0",
         "order by facility_type = 'all', estimate, facility_type",
@@ -129,7 +132,8 @@ def _readiness(country: Country, where: str, name: str) -> Figure | None:
         for kind, row in ((row.facility_type, row) for row in rows)
     ]
     chart = share_plot(dots, words, words("unit.readiness"))
-    return Figure(words("effective.readiness", name=name), [chart], rows.sql, words("note.lines"))
+    note = sentences(words("note.lines"), partial_note(rows, words))
+    return Figure(words("effective.readiness", name=name), [chart], rows.sql, note)
 
 
 def _regions(country: Country, where: str, name: str) -> Figure | None:

@@ -145,7 +145,9 @@ def estimates_over_time(country: Country) -> Figure | None:
         return None
     where = matching(area_level=0, indicator=indicator)
     rows = country.select("year, estimate, ci_low, ci_high", "coverage_estimates", where, "order by year")
-    surveys = country.select("reference_year as year, estimate", "survey_evidence", where, "order by year")
+    surveys = country.select(
+        "reference_year as year, estimate, is_partial", "survey_evidence", where, "order by year"
+    )
     counts = country.select(
         f"indicator, year, estimate, {note_columns(words)}",
         "best_coverage",
@@ -161,6 +163,11 @@ def estimates_over_time(country: Country) -> Figure | None:
     ]
     chart = line_chart(series, words.share_tick, words("unit.need_pct"), rules=[1])
     title = words("estimates.trend", indicator=words.label("indicator", indicator))
-    note = sentences(words("estimates.band"), words("estimates.survey_year") if surveys else "")
+    partial = words.years(int(row.year) for row in surveys if row.is_partial)
+    note = sentences(
+        words("estimates.band"),
+        words("estimates.survey_year") if surveys else "",
+        partial and words("estimates.partial_surveys", years=partial),
+    )
     sql = sql_of(rows, *(more for more in (surveys, counts) if more))
     return Figure(title, [chart], sql, note, row_notes=notes_over_time(counts, words))

@@ -6,6 +6,7 @@ from ..charts.palette import BLUE, INK, SERIES, VERMILION
 from ..country import Country, sentences
 from ..queries import grouped, matching, sql_of
 from .common import estimate_of
+from .row_notes import row_notes
 
 MODELS = {"survey_only": Style(VERMILION, line="dashed"), "survey_emu": Style(BLUE)}
 WOMEN = ("married", "unmarried", "all")
@@ -62,7 +63,7 @@ def _emus(country: Country) -> Figure | None:
     words = country.words
     rows = country.select(
         f"data_type, women, year, emu as estimate,\n"
-        f"  greatest(emu - {Z} * se, 0) as ci_low, emu + {Z} * se as ci_high",
+        f"  greatest(emu - {Z} * se, 0) as ci_low, emu + {Z} * se as ci_high, {words.column_of('reason')} as note",
         "emu",
         "area_level = 0 and emu is not null",
         "order by data_type, women, year",
@@ -87,7 +88,13 @@ def _emus(country: Country) -> Figure | None:
         words("planning.emu_used" if is_used else "planning.emu_unused"),
         words("planning.emu_bands" if has_bands else "planning.emu_no_bands"),
     )
-    return Figure(words("planning.emu"), [chart], rows.sql, note)
+    notes = row_notes(
+        sorted(rows, key=lambda row: -row.year),
+        lambda row: f"{words.label('data_type', row.data_type)} {row.year}",
+        words,
+        lambda row: True,
+    )
+    return Figure(words("planning.emu"), [chart], rows.sql, note, row_notes=notes)
 
 
 def _next_year(country: Country) -> list[Block]:

@@ -1,4 +1,4 @@
-"""The notes of the rows of administrative coverage that a chart draws, to stand beneath it."""
+"""The release's notes on the rows that a chart draws, to stand beneath it."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any

@@ -10,7 +10,16 @@ from ..country import Country, Edition, in_order, sentences
 from ..findings import distinct_faults, subject_name
 from ..queries import Rows, sql_of
 from ..wording import Words
-from .common import DOT, MAIN_INDICATORS, MAIN_TARGETS, estimate_of, latest_coverage_year, planning_year
+from .common import (
+    DOT,
+    MAIN_INDICATORS,
+    MAIN_TARGETS,
+    estimate_of,
+    latest_coverage_year,
+    partial_mark,
+    partial_note,
+    planning_year,
+)
 from .coverage import coverage_note
 from .effective_coverage import headline_results
 from .estimates import national_estimates
@@ -116,7 +125,7 @@ def _zero_dose(row: Any, words: Words) -> str:
 def _other_results(country: Country) -> Listing | None:
     words = country.words
     surveyed = country.select(
-        "indicator, year, estimate, ci_low, ci_high",
+        "indicator, year, estimate, ci_low, ci_high, is_partial",
         "survey_estimates",
         "area_level = 0 and subgroup = 'all' and indicator in ('anc4', 'facility_delivery', 'dtp3')",
         "qualify year = max(year) over (partition by country)",
@@ -124,7 +133,7 @@ def _other_results(country: Country) -> Listing | None:
     )
     effective, pairs = headline_results(country)
     csection = country.select(
-        "year, estimate, ci_low, ci_high",
+        "year, estimate, ci_low, ci_high, is_partial",
         "csection_coverage",
         "area_level = 0 and subgroup = 'all'",
         "qualify row_number() over (partition by country order by year desc, weighting desc) = 1",
@@ -143,7 +152,12 @@ def _other_results(country: Country) -> Listing | None:
         *((words("summary.mcpr", women=words(f"women.{row.women}").lower()), row) for row in modern_use),
     ]
     cells = [
-        (name, str(row.year), words.share(row.estimate), words.share_range(row.ci_low, row.ci_high))
+        (
+            name,
+            str(row.year),
+            partial_mark(row) + words.share(row.estimate),
+            words.share_range(row.ci_low, row.ci_high),
+        )
         for name, row in named
         if row.estimate is not None
     ]
@@ -151,7 +165,8 @@ def _other_results(country: Country) -> Listing | None:
         return None
     headers = [words(f"column.{name}") for name in ("indicator", "year", "estimate", "interval")]
     sql = sql_of(*(rows for rows in (surveyed, effective, csection, modern_use) if rows))
-    return Listing(words("summary.other_results"), headers, "tnnn", cells, sql, is_wide=False)
+    note = partial_note((row for _, row in named), words)
+    return Listing(words("summary.other_results"), headers, "tnnn", cells, sql, note, is_wide=False)
 
 
 def _findings(country: Country) -> Block:

@@ -1,5 +1,7 @@
 import json
 
+import openpyxl
+
 from healthcov.schemas.tables.coverage_estimates import COVERAGE_ESTIMATES
 
 
@@ -94,6 +96,30 @@ def test_a_suppressed_region_has_no_figure_and_small_samples_are_marked(report_o
 
     without_nation = read_page(report_of(effective_coverage=rows[1:]) / "report.html").block("by region")
     assert "Kwale *†40.0% Lamu – Lines are 95% intervals. There is no national figure" in without_nation.text
+
+
+def test_a_survey_of_part_of_the_country_is_marked_wherever_it_shows(report_of, read_page):
+    row = {"year": 2029, "indicator": "anc4", "measure": "score", "facility_type": "all", "subgroup": "all"}
+    row |= {"method": "score", "is_preferred": True, "estimate": 0.5, "status": "ok", "is_borrowed": False}
+
+    folder = report_of(
+        effective_coverage=[row | {"is_partial": True}, row | {"area": "Lamu", "area_level": 1}]
+    )
+
+    for title in ("Other results", "by region"):
+        text = read_page(folder / "report.html").block(title).text
+        assert text.count("‡50.0%") == 1
+        assert "‡ The survey lacks some of the country's areas." in text
+    sheet = openpyxl.load_workbook(folder / "healthcov.xlsx")["Effective coverage"]
+    assert [cells[-1] for cells in sheet.values][1:] == ["Part of the country", None]
+
+
+def test_an_emu_that_lacks_areas_says_so_under_its_chart(report_of, read_page):
+    emu = {"year": 2029, "data_type": "visits", "women": "all", "emu": 0.2, "reason": "It lacks Lamu."}
+
+    page = read_page(report_of(emu=[emu]) / "report.html")
+
+    assert page.block("Estimated modern use").text.endswith("Visits 2029: It lacks Lamu.")
 
 
 def test_emus_are_said_to_inform_mcpr_only_where_a_fit_used_them(report_of, read_page):
