@@ -81,7 +81,7 @@ def _is_lesser_sum(counts: pd.DataFrame, routine: pd.DataFrame) -> pd.Series:
     if counts.empty or routine.empty:
         return pd.Series(False, index=counts.index)
     ours, theirs = (
-        looked_up(counts, rows.groupby(SERIES, as_index=False)["share"].max(), SERIES, "share")
+        looked_up(counts, rows.groupby(SERIES, as_index=False)[["share"]].max(), SERIES, "share")
         for rows in (counts, routine)
     )
     return counts["is_sum"] & (ours < theirs)

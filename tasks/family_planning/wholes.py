@@ -129,4 +129,4 @@ def settled(
 def _latest_below(sql: duckdb.DuckDBPyConnection, rows: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
     key = [*PLACE, "year", *by]
     sums = summed(sql, rows[[*key, "sequence", "value"]], [*by, "sequence"])
-    return sums.dropna(subset="parts_value").groupby(key, as_index=False)["sequence"].max()
+    return sums.dropna(subset="parts_value").groupby(key, as_index=False)[["sequence"]].max()

@@ -93,7 +93,7 @@ def counts_of_areas(
         reported.assign(size=size).sort_values("size", ascending=False, kind="stable").drop_duplicates(SERIES)
     )
     reported = reported[(size > 0) | is_among(reported, largest, [*SERIES, "counted_in"])]
-    total = looked_up(rows, reported.groupby(COUNT, as_index=False)["value"].sum(), COUNT, "value")
+    total = looked_up(rows, reported.groupby(COUNT, as_index=False)[["value"]].sum(), COUNT, "value")
     rows["scale"] = (rows["value"] / (rows["share"] * total)).where((rows["share"] > 0) & (total > 0), 1)
     rows = rows.merge(
         reported[[*COUNT, "counted_in", "value"]].rename(columns={"value": "reported"}), on=COUNT
@@ -169,13 +169,13 @@ def _share_named(
         parts = women[is_among(women, known, PLACE)].rename(columns={"population": "value"})
         sums = summed(sql, parts[[*PLACE, "year", "women", "value"]], ["women"], due=due)
         sums = sums.assign(ratio=sums["parts_value"] / sums["own_value"])[sums["has_all_parts"]]
-        ratio = looked_up(rows, sums.groupby(PLACE, as_index=False)["ratio"].median(), PLACE, "ratio")
+        ratio = looked_up(rows, sums.groupby(PLACE, as_index=False)[["ratio"]].median(), PLACE, "ratio")
     ratio = ratio.astype(float).where(rows["is_sum"])
     overlaps = (ratio > 1 + settings.largest_total_gap) & ~rows["is_confirmed"]
     doubtful = rows[overlaps | rows["is_sum"] & rows["is_sole"] & ratio.isna()]
     return (
         ratio.where(is_short(ratio, rows["is_confirmed"], settings), 1),
-        doubtful.groupby(SERIES, as_index=False)["year"].max(),
+        doubtful.groupby(SERIES, as_index=False)[["year"]].max(),
     )
 
 

@@ -77,8 +77,11 @@ def _seem_counted_elsewhere(emu: pd.DataFrame, noticeable: pd.Series) -> pd.Seri
     is_steady = (emu["share_present"] - year_before(emu, "share_present")).abs() * emu[
         "completed"
     ] <= noticeable
-    steady = emu["change"].where(is_steady)
-    usual = steady.groupby([emu[name] for name in SERIES]).transform("median").fillna(0)
+    series = [emu[name] for name in SERIES]
+    changes = emu["change"].groupby(series)
+    # A lone change is no measure of what is usual.
+    of_all = changes.transform("median").where(changes.transform("count") > 1, 0)
+    usual = emu["change"].where(is_steady).groupby(series).transform("median").fillna(of_all)
     return ~is_steady & ((emu["change"] - usual).abs() - (emu["as_reported"] - usual).abs() > noticeable)
 
 

@@ -88,7 +88,7 @@ def routine_counts(
         return pd.DataFrame(columns=AREA_COLUMNS), pd.DataFrame()
     counts, of_sums = counts_of_areas(sql, units, "hmis", women, settings)
     method = ["country", "data_type", "method"]
-    names = services.groupby(method, as_index=False)["indicator"].agg(", ".join)
+    names = services.groupby(method, as_index=False)[["indicator"]].agg(", ".join)
     counts = counts.assign(
         origin="hmis", counted_in=counts["area_id"], indicators=looked_up(counts, names, method, "indicator")
     )
