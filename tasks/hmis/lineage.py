@@ -57,7 +57,8 @@ def _explain_count(row: Row) -> Explanation:
     ]
     formula = (
         "reported is the sum over units and periods. For each, adjusted = count x (1 + k x (1 / "
-        "reporting rate - 1)), and then outliers and blanks take the median of their year. Here "
+        "reporting rate - 1)), and then outliers and blanks take the median of their year, or in a common fall or "
+        "rise the level of the other units. Here "
     )
     return Explanation(formula + ("; ".join(reasons) or "nothing was adjusted"), given_values(row))
 

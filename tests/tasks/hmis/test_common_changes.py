@@ -66,7 +66,9 @@ COUNTRIES = {
         *months("rota1", times(0, MONTHS[:18], but={("D0", "2022-10"): 10_000})),
         *months("pcv1", blank_in_spring),
         *months("pcv3", times(0.8, ["2022-03"], but={("D0", "2022-03"): 80})),
-        *months("opv1", lambda area, *rest: times(0.05, but={("D0", "2022-03"): 9000})(area, *rest) + int(area[1])),
+        *months(
+            "opv1", lambda area, *rest: times(0.05, but={("D0", "2022-03"): 9000})(area, *rest) + int(area[1])
+        ),
         *months("anc1", shuffled),
     ],
     "XPO": months("dtp3", times(0.4), received=lambda area, period: 8 if period in SPRING else 20),

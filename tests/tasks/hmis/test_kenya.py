@@ -3,6 +3,11 @@
 import numpy as np
 import pytest
 
+from healthcov.schemas.tables.hmis import SERVICE_COUNTS
+from healthcov.tasks.hmis.counts import adjust_counts
+from healthcov.tasks.hmis.task import STEPS
+from healthcov.tasks.refresh.step_inputs import step_inputs
+
 AREA_YEAR = ["area_level", "area", "year"]
 TARGETS = {
     "pregnancies": "pregnancies",
@@ -135,6 +140,17 @@ def test_no_year_is_erased(kenya, expected):
     assert nation["adjusted"].item() == pytest.approx(
         786_501 + erased.query("indicator == 'bcg'")["reported"].sum(), abs=1
     )
+
+
+def test_the_stock_out_of_rotavirus_vaccine_is_kept_by_default(kenya):
+    year = "area_id = 'KEN' and period = '2022' and indicator = 'rota2'"
+    assert kenya.query(f"select adjusted / reported from service_counts where {year}").iloc[0, 0] > 2
+    reads = next(step.reads for step in STEPS if SERVICE_COUNTS in step.writes)
+    with step_inputs(kenya.folder, reads, ["KEN"]) as inputs:
+        settings = inputs.settings.hmis.model_copy(update={"keep_common_changes": True})
+        kept = adjust_counts(inputs.sql, settings).filter(year).df().iloc[0]
+    assert kept["adjusted"] == pytest.approx(327_976, rel=0.03)
+    assert "common_fall" in kept["adjustment"]
 
 
 def test_shuffled_bcg_is_found(kenya):
