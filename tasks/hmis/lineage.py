@@ -103,6 +103,9 @@ def _explain_check(row: Row) -> Explanation | None:
     name, subject, year = row["check_name"], row["subject"], row["year"]
     if name in _REPORT_CHECKS and subject != "all":
         return Explanation(_REPORT_CHECKS[name], given_values(row)[1:])
+    if name in ("hmis_common_fall", "hmis_common_rise"):
+        # Their period is a run of months, which no file has.
+        row = {**row, "period": None}
     if name in _COUNT_CHECKS:
         return Explanation(_COUNT_CHECKS[name], given_values(row, str(subject).split("/"))[:1])
     if name in _POPULATION_CHECKS:
