@@ -58,6 +58,13 @@ def data_dictionary() -> str:
             "| --- | --- | --- |",
         ]
         lines += [column_line(table, column) for column in stored_columns(table)]
+        if table.rules:
+            lines += [
+                "",
+                "Rules of the [self-check](self-check.md):",
+                "",
+                *(f"- {rule}" for rule in table.rules),
+            ]
     return "\n".join(lines) + "\n"
 
 

@@ -1,6 +1,6 @@
 """Columns that several tables share."""
 
-from .declaration import Column
+from .declaration import Column, in_french
 
 COUNTRY = Column("country", "text", "ISO3 code of the country.")
 YEAR = Column(
@@ -35,6 +35,10 @@ INTERVAL = (CI_LOW, CI_HIGH)
 N = Column("n", "integer", "Unweighted sample size.", minimum=0)
 IS_PREFERRED = Column(
     "is_preferred", "boolean", "True on the one row to use among competing methods.", required=True
+)
+WITHDRAWAL = (
+    Column("note", "text", "Why the self-check withdrew the row from the preferred ones; else null."),
+    in_french("note"),
 )
 ESTIMATE_STATUS = Column(
     "status",

@@ -1,7 +1,9 @@
 """How a table is declared. Validation, SQL, the data dictionary and datapackage.json derive from this."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
+
+from .rules import RestsOn, Rule
 
 ColumnType = Literal["text", "integer", "number", "boolean", "timestamp"]
 Layer = Literal["input", "interim", "published"]
@@ -46,6 +48,7 @@ class Table:
     With `keeps_every_row`, steps see an input as it was loaded: no area resolved and no row superseded.
     `asides` are values of an input that others than its author give. Alone they make no row and supersede none.
     `dated` are values of an input for which a step needs to know the source, which a later row may not be.
+    `rules` and `rests_on` are for the self-check. A table that `gives_way` may be left empty by a further source.
     """
 
     name: str
@@ -56,6 +59,9 @@ class Table:
     keeps_every_row: bool = False
     asides: tuple[str, ...] = ()
     dated: tuple[str, ...] = ()
+    rules: tuple[Rule, ...] = field(default=(), compare=False)
+    rests_on: tuple[RestsOn, ...] = field(default=(), compare=False)
+    gives_way: bool = False
 
     @property
     def columns(self) -> tuple[Column, ...]:

@@ -9,7 +9,7 @@ import duckdb
 from ..schemas.declaration import Table
 from ..schemas.sql import literal, no_rows, quoted, stored_columns
 from ..schemas.tables import tables_in
-from ..schemas.tables.core import CHANGES
+from ..schemas.tables.core import CHANGES, CHECKS, NOTHING_VANISHED, SELF_CHECK
 
 # Sums of floats differ in their last digits from run to run.
 TOLERANCE = 1e-9
@@ -30,7 +30,10 @@ class TableDifference:
 
 
 def compare_releases(sql: duckdb.DuckDBPyConnection, first: Path, second: Path) -> list[TableDifference]:
-    """Leaves every differing row in the table `differences`. `changes` is itself a comparison, and is left out."""
+    """Leaves every differing row in the table `differences`.
+
+    What is itself a comparison with the release before is left out: `changes`, and one rule of the self-check.
+    """
     sql.execute(
         """
         create or replace table differences (
@@ -74,6 +77,11 @@ def _differing_rows(sql: duckdb.DuckDBPyConnection, table: Table, old_file: Path
         f"select * from read_parquet({literal(file)})" if file.exists() else no_rows(stored_columns(table))
         for file in (old_file, new_file)
     )
+    if table is CHECKS:
+        is_own = (
+            f"not (check_name = {literal(SELF_CHECK)} and starts_with(subject, {literal(NOTHING_VANISHED)}))"
+        )
+        old, new = (f"select * from ({rows}) where {is_own}" for rows in (old, new))
     # A later version may have added columns.
     shared = set(sql.sql(old).columns) & set(sql.sql(new).columns)
     key = [name for name in table.key_names if name in shared]

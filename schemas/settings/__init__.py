@@ -15,6 +15,7 @@ from .population import PopulationSettings
 from .references import ReferenceSettings
 from .report import ReportSettings
 from .section import Section
+from .self_check import SelfCheckSettings
 from .survey_evidence import SurveyEvidenceSettings
 from .surveys import CsectionSettings, HouseholdSurveySettings, SurveyId, SurveySettings
 
@@ -32,6 +33,7 @@ class MethodSettings(Section):
     effective_coverage: EffectiveCoverageSettings = Field(default_factory=EffectiveCoverageSettings)
     csection: CsectionSettings = Field(default_factory=CsectionSettings)
     family_planning: FamilyPlanningSettings = Field(default_factory=FamilyPlanningSettings)
+    self_check: SelfCheckSettings = Field(default_factory=SelfCheckSettings)
     gate: GateSettings = Field(default_factory=GateSettings)
 
 

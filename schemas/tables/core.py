@@ -146,6 +146,10 @@ SOURCES = Table(
     ),
 )
 
+SELF_CHECK = "self_check"
+# The one rule of the self-check that compares a release with the one before.
+NOTHING_VANISHED = "nothing_vanished"
+
 CHECKS = Table(
     "checks",
     "published",

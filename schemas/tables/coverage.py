@@ -12,7 +12,12 @@ from ..columns import (
     YEAR,
 )
 from ..declaration import Column, Table, View, in_french
-from .hmis import MONTHS, SHARE_PRESENT, SPAN
+from ..rules import AddsUp, Falls, InInterval, InRange, OnePreferred, RestsOn, Unbroken
+from .hmis import MONTHS, REPORTS_ITSELF, SHARE_PRESENT, SPAN
+
+# `routine_sum` gives a cause where the method did not take the areas for the parts of their parent.
+NOT_ITS_PARTS = "select area_id, year from checks where check_name = 'routine_sum' and cause is not null"
+SAME_YEAR = "own.area_id = base.area_id and own.year = base.year"
 
 TARGET_POPULATION = Table(
     "target_population",
@@ -35,6 +40,60 @@ TARGET_POPULATION = Table(
         Column("is_guides_choice", "boolean", "True on the row that the WHO guide's checklist chooses."),
         Column("reason", "text", "How the figure was made, and why other methods were passed over."),
         in_french("reason"),
+    ),
+    rules=(
+        AddsUp(
+            "value",
+            ("target",),
+            where="is_preferred",
+            unless=NOT_ITS_PARTS,
+            when="on preferred rows, unless `routine_sum` gives a cause",
+        ),
+        InInterval("value"),
+        Falls(
+            "value",
+            "target",
+            (
+                ("pregnancies", "deliveries"),
+                ("total_births", "deliveries"),
+                ("total_births", "births", "surviving_neonates", "surviving_infants"),
+            ),
+            source="births",
+            where="is_preferred and method not like '%reported'",
+            when="on preferred rows but the programme's own, which `implied_imr` judges",
+        ),
+        OnePreferred(),
+        Unbroken(
+            ("target",),
+            possible="""
+                select area_id, year, target from guide_targets where is_preferred
+                union select area_id, year, 'births' from hmis_births where not is_suspect and value > 0
+                union select area_id, year, unnest([
+                    'pregnancies', 'deliveries', 'total_births', 'surviving_neonates', 'surviving_infants'
+                ])
+                from target_population semi join hmis_parameters using (country, year)
+                where is_preferred and target = 'births'
+                """,
+            where="is_preferred",
+            when="on preferred rows, where the inputs give a figure",
+        ),
+    ),
+    rests_on=(
+        RestsOn(
+            "target_population",
+            f"{SAME_YEAR} and base.target = 'births' "
+            "and (own.target != 'surviving_infants' or own.method = base.method)",
+        ),
+        RestsOn(
+            "target_population",
+            "own.area_id = base.area_id and own.year = base.year + 1 "
+            "and base.target = 'surviving_infants' and own.target = 'surviving_second_year'",
+        ),
+        RestsOn(
+            "target_population",
+            "own.parent_area_id = base.area_id and own.year = base.year and own.target = base.target "
+            "and regexp_matches(own.method, '^(prorated|relevelled|reconciled|combined)')",
+        ),
     ),
 )
 
@@ -99,6 +158,44 @@ ADMIN_COVERAGE = Table(
         SHARE_PRESENT,
         SPAN.but(description=f"{SPAN.description} Null for the programme's."),
     ),
+    rules=(
+        AddsUp(
+            "numerator",
+            ("indicator",),
+            is_sum_of_parts=True,
+            may_exceed=REPORTS_ITSELF,
+            where="is_preferred and numerator_source = 'hmis'",
+            when="on preferred rows from the HMIS",
+        ),
+        InInterval("estimate"),
+        InInterval("unreached", "unreached_low", "unreached_high"),
+        InRange(("survey_estimate",)),
+        OnePreferred(),
+        Unbroken(
+            ("indicator",),
+            possible="""
+                select area_id, year, indicator
+                from (
+                    select area_id, year, indicator from service_counts where is_annual and adjusted > 0
+                    union select area_id, year, vaccine from programme_series where doses > 0
+                    union select area_id, year, indicator from admin_coverage
+                )
+                join (select distinct area_id, indicator, target from admin_coverage) using (area_id, indicator)
+                semi join (from target_population where is_preferred and value > 0) using (area_id, year, target)
+                anti join (
+                    select area_id, year, indicator from admin_coverage where note is not null
+                    union select area_id, year, subject from checks where check_name = 'doses_part_of_cohort'
+                ) using (area_id, year, indicator)""",
+            where="is_preferred",
+            when="on preferred rows, where there is a count and a target, "
+            "and neither `note` nor `doses_part_of_cohort` says why",
+        ),
+    ),
+    rests_on=(
+        RestsOn(
+            "target_population", f"{SAME_YEAR} and own.target = base.target and own.method = base.method"
+        ),
+    ),
 )
 
 COMBINED_WITHOUT = Table(
@@ -117,6 +214,8 @@ COMBINED_WITHOUT = Table(
         CI_LOW.but(description="Lower limit of the 95% interval of `births`, which need not be symmetric."),
         CI_HIGH,
     ),
+    rules=(InInterval("births"),),
+    gives_way=True,
 )
 
 ROUTINE_RATIOS = Table(

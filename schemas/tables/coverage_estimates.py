@@ -2,6 +2,11 @@
 
 from ..columns import AREA_ID, CI_HIGH, CI_LOW, COUNTRY, ESTIMATE, INDICATOR, YEAR
 from ..declaration import Column, Table, in_french
+from ..rules import AddsUp, Falls, InInterval, InRange, RestsOn, Unbroken
+from .coverage import NOT_ITS_PARTS, SAME_YEAR
+
+_UNREACHED = ("unreached", "unreached_low", "unreached_high")
+_DOSES = tuple(tuple(f"{vaccine}{dose}" for dose in (1, 2, 3)) for vaccine in ("dtp", "opv", "pcv", "rota"))
 
 
 def _share(name: str, description: str) -> Column:
@@ -53,6 +58,22 @@ COVERAGE_ESTIMATES = Table(
         _share("weight_prior", "The weight of the area above; for a nation, of what is usual in the world."),
         Column("main_survey", "text", "The `survey_id` with the most weight, of this area and indicator."),
     ),
+    rules=(
+        AddsUp(
+            "unreached",
+            ("indicator",),
+            unless=NOT_ITS_PARTS,
+            needs_every_part=True,
+            when="where their targets do",
+        ),
+        InInterval("estimate"),
+        InInterval(*_UNREACHED),
+        InInterval("change", "change_low", "change_high"),
+        InRange(("estimate", "ci_low", "ci_high", "chance_below_goal")),
+        Falls("estimate", "indicator", (*_DOSES, ("anc1", "anc4", "anc8"))),
+        Unbroken(("indicator",)),
+    ),
+    rests_on=(RestsOn("target_population", f"{SAME_YEAR} and own.target = base.target", blanks=_UNREACHED),),
 )
 
 TABLES = (COVERAGE_ESTIMATES,)

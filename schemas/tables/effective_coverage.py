@@ -13,10 +13,12 @@ from ..columns import (
     SE,
     SUBGROUP,
     SURVEY_ID,
+    WITHDRAWAL,
     YEAR,
     N,
 )
 from ..declaration import Column, Table
+from ..rules import Falls, InInterval, InRange, OnePreferred
 from .surveys import IS_PARTIAL
 
 METHODS = ("exact", "delta", "bootstrap", "delta_joint", "score", "rao_wu")
@@ -95,6 +97,12 @@ CELLS = Table(
     ),
 )
 
+_SHARE_RULES = (
+    InInterval("estimate"),
+    InRange(("estimate",)),
+    InRange(("ci_low", "ci_high"), where="status = 'ok'", when="where `status` is ok"),
+)
+
 READINESS = Table(
     "readiness",
     "published",
@@ -114,6 +122,7 @@ READINESS = Table(
         N.but(description="Facilities in the sample."),
         IS_PARTIAL,
     ),
+    rules=(InInterval("estimate"), InRange(("estimate", "ci_low", "ci_high"))),
 )
 
 EFFECTIVE_COVERAGE = Table(
@@ -141,7 +150,9 @@ EFFECTIVE_COVERAGE = Table(
         SE.but(name="se_facility", description="The facility survey's part of the joint standard error."),
         *LINKED_SURVEYS,
         IS_PARTIAL,
+        *WITHDRAWAL,
     ),
+    rules=(*_SHARE_RULES, OnePreferred()),
 )
 
 COVERAGE_BY_SOURCE = Table(
@@ -162,6 +173,7 @@ COVERAGE_BY_SOURCE = Table(
         IS_BORROWED,
         *LINKED_SURVEYS,
     ),
+    rules=(InRange(("estimate", "area_share", "readiness")),),
 )
 
 COVERAGE_CASCADE = Table(
@@ -191,6 +203,7 @@ COVERAGE_CASCADE = Table(
         *LINKED_SURVEYS,
         IS_PARTIAL,
     ),
+    rules=(*_SHARE_RULES, Falls("estimate", "step", (CASCADE_STEPS,))),
 )
 
 EQUITY_GAPS = Table(
@@ -213,6 +226,7 @@ EQUITY_GAPS = Table(
         *LINKED_SURVEYS,
         IS_PARTIAL,
     ),
+    rules=(InInterval("estimate"), InRange(("estimate",), low=-1)),
 )
 
 TABLES = (

@@ -2,6 +2,7 @@
 
 from ..columns import ESTIMATE, GIVEN_PLACE, INDICATOR, INTERVAL, PLACE_AND_YEAR, SE, SURVEY_ID, YEAR, N
 from ..declaration import Column, Table
+from ..rules import InRange
 from .surveys import IS_PARTIAL
 
 SHARE = ESTIMATE.but(description="A share from 0 to 1.", required=True, minimum=0, maximum=1)
@@ -58,6 +59,7 @@ SURVEY_EVIDENCE = Table(
         ),
         IS_PARTIAL,
     ),
+    rules=(InRange(("estimate",)),),
 )
 
 PUBLISHER = Column(

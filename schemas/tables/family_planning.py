@@ -2,8 +2,9 @@
 
 from typing import get_args
 
-from ..columns import COUNTRY, GIVEN_PLACE, INTERVAL, IS_PREFERRED, PLACE_AND_YEAR, SE, YEAR
+from ..columns import COUNTRY, GIVEN_PLACE, INTERVAL, IS_PREFERRED, PLACE_AND_YEAR, SE, WITHDRAWAL, YEAR
 from ..declaration import Column, Table, in_french
+from ..rules import Falls, InInterval, InRange, OnePreferred, RestsOn, Unbroken
 from ..settings.family_planning import DataType, MaritalGroup, MethodGroup, Parameter, Process, Sector
 
 SECTORS: tuple[str, ...] = get_args(Sector)
@@ -265,12 +266,37 @@ FPET_ESTIMATES = Table(
     "fpet_estimates", "interim", "One row per result of one fit.", key=_ESTIMATE_KEY, values=_ESTIMATE
 )
 
+_IS_SHARE = "indicator not in ('modern_users', 'women_with_unmet_need')"
+
 FAMILY_PLANNING = Table(
     "family_planning",
     "published",
     "One row per year, indicator, group of women and model, from the model of FPET.",
     key=_ESTIMATE_KEY,
-    values=(*_ESTIMATE, IS_PREFERRED),
+    values=(*_ESTIMATE, IS_PREFERRED, *WITHDRAWAL),
+    rules=(
+        InInterval("estimate"),
+        InRange(("estimate", "ci_low", "ci_high"), where=_IS_SHARE, when="for a share"),
+        Falls(
+            "estimate",
+            "indicator",
+            (("demand", "any_use", "mcpr"), ("unmet_need_modern", "unmet_need_any")),
+            where="is_preferred",
+            when="on preferred rows",
+        ),
+        OnePreferred("model"),
+        Unbroken(
+            ("indicator", "women"), where=f"is_preferred and {_IS_SHARE}", when="on preferred rows of a share"
+        ),
+    ),
+    rests_on=(
+        RestsOn(
+            "family_planning",
+            "own.area_id = base.area_id and own.year = base.year and own.women = base.women "
+            "and (base.indicator, own.indicator) "
+            "in (('mcpr', 'modern_users'), ('unmet_need_modern', 'women_with_unmet_need'))",
+        ),
+    ),
 )
 
 FAMILY_PLANNING_SURVEYS = Table(
@@ -298,6 +324,7 @@ FAMILY_PLANNING_SURVEYS = Table(
         Column("reason", "text", "Why it is not used."),
         in_french("reason"),
     ),
+    rules=(InInterval("mcpr"),),
 )
 
 EMU = Table(
@@ -346,6 +373,7 @@ EMU_METHODS = Table(
         Column("indicators", "text", "The HMIS indicators that were counted, with commas."),
         SHARE_PRESENT,
     ),
+    gives_way=True,
 )
 
 EMU_VARIANCE = Table(
@@ -366,6 +394,8 @@ EMU_VARIANCE = Table(
         Column("n", "integer", "Yearly changes of this data type behind the estimate.", minimum=0),
         IS_PREFERRED.but(description="True on the row that the country's fit uses."),
     ),
+    rules=(OnePreferred(),),
+    gives_way=True,
 )
 
 TABLES = (

@@ -2,6 +2,7 @@
 
 from ..columns import INDICATOR, INTERVAL, METHOD, PLACE, PLACE_AND_YEAR, SE, SURVEY_ID
 from ..declaration import Column, Table
+from ..rules import AddsUp
 
 ADJUSTMENTS = {
     "completeness": "scaled for reports not received",
@@ -32,6 +33,7 @@ SHARE_PRESENT = Column(
     maximum=1,
 )
 SPAN = Column("span", "text", "The count's first and last month; 2022-07/2023-06 is a fiscal year.")
+REPORTS_ITSELF = "select distinct area_id from hmis_series"
 
 SERVICE_COUNTS = Table(
     "service_counts",
@@ -68,6 +70,17 @@ SERVICE_COUNTS = Table(
         ),
         SHARE_PRESENT.but(description=f"{SHARE_PRESENT.description} On a year's row."),
         SPAN.but(description=f"{SPAN.description} On a year's row."),
+    ),
+    rules=tuple(
+        AddsUp(
+            column,
+            ("indicator",),
+            is_sum_of_parts=True,
+            may_exceed=REPORTS_ITSELF,
+            where="is_annual",
+            when="in each year, beside what the parent reports itself",
+        )
+        for column in ("reported", "adjusted")
     ),
 )
 

@@ -53,6 +53,7 @@ FUTURE_BIRTHS = Table(
         Column("value", "number", "Births.", minimum=0),
         Column("is_used", "boolean", "True on the row that target_population holds for the method."),
     ),
+    gives_way=True,
 )
 
 PROGRAMME_SERIES = Table(

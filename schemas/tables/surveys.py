@@ -15,6 +15,7 @@ from ..columns import (
     N,
 )
 from ..declaration import Column, Table
+from ..rules import InInterval, InRange
 
 QUINTILES = ("poorest", "poorer", "middle", "richer", "richest")
 SUBGROUPS = ("all", *QUINTILES, "urban", "rural")
@@ -130,6 +131,12 @@ SURVEY_ESTIMATES = Table(
         Column("source_ids", "text", "The files that it was computed from, as in `sources`, with commas."),
         IS_PARTIAL,
     ),
+    rules=(
+        InInterval("estimate"),
+        InRange(
+            ("estimate",), where="indicator in (select indicator from survey_indicators)", when="for a share"
+        ),
+    ),
 )
 
 SURVEY_INDICATORS = Table(
@@ -166,6 +173,7 @@ CSECTION_COVERAGE = Table(
         Column("rate_indicator", "text", "csection_5y, or csection (2 years), in `survey_estimates`."),
         IS_PARTIAL,
     ),
+    rules=(InInterval("estimate"), InRange(("estimate", "csection_rate", "weight"))),
 )
 
 TABLES = (

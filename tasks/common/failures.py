@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from traceback import walk_tb
 
 import duckdb
 
@@ -22,7 +23,9 @@ def stops_the_run(error: Exception) -> bool:
 def describe_error(error: Exception) -> str:
     if isinstance(error, HealthcovError):
         return str(error)
-    first_line = next(iter(str(error).splitlines()), "")
+    # A bare assertion in a library says nothing, but where it was raised tells which library.
+    raised_in = [frame.f_globals.get("__name__") for frame, _ in walk_tb(error.__traceback__)]
+    first_line = next(iter(str(error).splitlines()), f"raised in {raised_in[-1]}" if raised_in else "")
     return f"{type(error).__name__}: {first_line[:300]}"
 
 

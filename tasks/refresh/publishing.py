@@ -21,6 +21,7 @@ from .gate import reasons_to_hold
 from .losses import losses
 from .release_record import file_hashes, release_record
 from .release_tables import fill_release
+from .self_check.run import vanished
 from .summary import RefreshResult
 from .up_to_date import release_of_state
 
@@ -39,7 +40,7 @@ def publish(computation: Computation) -> RefreshResult:
     before = baselines(list_releases(folder), request.countries)
     with working(f"Writing release {name}"), create_release_database(draft, spill) as database:
         row_counts = fill_release(database, computation, before)
-        held_for = losses(database, before, computation.failures)
+        held_for = losses(database, before, computation.failures) + vanished(database)
         held_for += reasons_to_hold(database, before, workspace.settings)
         # Closing would checkpoint too, but would hide a full disk.
         database.execute("checkpoint")

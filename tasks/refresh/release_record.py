@@ -10,15 +10,25 @@ from ...schemas.tables.core import AREA_MENTIONS, AREAS
 from ...warehouse.files import sha256_of
 from ...warehouse.formats import FORMAT
 from ...warehouse.releases import RECORD_NAME
-from ...warehouse.sources import now
+from ...warehouse.sources import Source, now
 from ..common.versions import versions
 from .computation import Computation
-from .release_tables import sources_used
 from .request import flattened, settings_as_given, state_digest
 from .steps import all_steps
 
 
 def release_record(computation: Computation, name: str, row_counts: Mapping[str, int]) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "name": name,
+        "created_at": now(),
+        **made_from(computation),
+        "tables": {table: {"rows": count, **depends_on(table)} for table, count in row_counts.items()},
+    }
+
+
+def made_from(computation: Computation) -> dict[str, Any]:
+    """As much of the record as is known before the release is filled."""
     workspace, request = computation.workspace, computation.request
     tables_of: dict[str, set[str]] = defaultdict(set)
     for (table_name, _), source_ids in workspace.contents.items():
@@ -26,9 +36,6 @@ def release_record(computation: Computation, name: str, row_counts: Mapping[str,
             tables_of[source_id].add(table_name)
     in_force = workspace.settings.model_dump(mode="json", by_alias=True, exclude={"dhis2"})
     return {
-        "format": FORMAT,
-        "name": name,
-        "created_at": now(),
         "current_year": request.current_year,
         "countries": computation.countries,
         "only_countries": sorted(request.countries),
@@ -43,8 +50,14 @@ def release_record(computation: Computation, name: str, row_counts: Mapping[str,
         "settings_in_force": in_force,
         "seeds": {key: value for key, value in flattened(in_force) if key.endswith("seed")},
         "versions": versions(),
-        "tables": {table: {"rows": count, **_depends_on(table)} for table, count in row_counts.items()},
     }
+
+
+def sources_used(computation: Computation) -> list[Source]:
+    wanted = set(computation.request.countries)
+    return [
+        source for source in computation.workspace.sources if not wanted or wanted & set(source.countries)
+    ]
 
 
 def file_hashes(folder: Path) -> dict[str, str]:
@@ -52,7 +65,7 @@ def file_hashes(folder: Path) -> dict[str, str]:
     return {path.relative_to(folder).as_posix(): sha256_of(path) for path in files}
 
 
-def _depends_on(table_name: str) -> dict[str, list[str]]:
+def depends_on(table_name: str) -> dict[str, list[str]]:
     """The input tables and the sections of the settings behind a table, through all earlier steps."""
     wanted, inputs, sections = {table_name}, set(), set()
     for step in reversed(all_steps()):

@@ -7,44 +7,38 @@ from ...schemas.frames import frame_of
 from ...schemas.sql import literal
 from ...schemas.tables import tables_in
 from ...schemas.tables.core import AREAS, CHANGES, CHECKS, SOURCES
+from ...warehouse.connection import transaction
 from ...warehouse.exports import write_table, write_views
-from ...warehouse.sources import Source
 from ..common.countries import country_name
 from .changes import Baselines, changes_since
 from .computation import Computation
 from .findings import finding_rows
-
-
-def sources_used(computation: Computation) -> list[Source]:
-    wanted = set(computation.request.countries)
-    return [
-        source for source in computation.workspace.sources if not wanted or wanted & set(source.countries)
-    ]
+from .release_record import sources_used
+from .self_check.run import self_check
 
 
 def fill_release(
     release: duckdb.DuckDBPyConnection, computation: Computation, before: Baselines
 ) -> dict[str, int]:
-    """Returns each table's number of rows."""
+    """Returns each table's number of rows. `checks` and `changes` come last, as they follow from the self-check."""
     release.register("source_rows", _source_rows(computation))
-    queries = {
-        table: computation.rows(table) for table in (AREAS, *tables_in("published")) if table is not CHANGES
-    }
+    queries = {t: computation.rows(t) for t in (AREAS, *tables_in("published")) if t not in (CHECKS, CHANGES)}
     queries[SOURCES] = "select * from source_rows"
     for country in sorted(computation.without_areas):
         # The finding that says so needs a place.
         queries[AREAS] += f"""
             union all by name select {literal(country)} as country, country as area_id,
                 {literal(country_name(country))} as area, 0 as area_level, true as is_placed"""
-    if failures := [failure.as_finding() for failure in computation.failures]:
-        release.register("failure_rows", finding_rows(release, failures, computation.request.current_year))
-        queries[CHECKS] += " union all select * from failure_rows"
-    queries[CHANGES] = changes_since(before)
-    release.begin()
-    counts = {table.name: write_table(release, table, rows) for table, rows in queries.items()}
-    write_views(release)
-    release.commit()
-    return counts
+    with transaction(release):
+        counts = {table.name: write_table(release, table, rows) for table, rows in queries.items()}
+    findings = [failure.as_finding() for failure in computation.failures]
+    findings += self_check(release, computation, [table for table in queries if counts[table.name]], before)
+    release.register("own_findings", finding_rows(release, findings, computation.request.current_year))
+    last = {CHECKS: f"{computation.rows(CHECKS)} union all from own_findings", CHANGES: changes_since(before)}
+    with transaction(release):
+        counts |= {table.name: write_table(release, table, rows) for table, rows in last.items()}
+        write_views(release)
+    return {table.name: counts[table.name] for table in tables_in("published")}
 
 
 def _source_rows(computation: Computation) -> pd.DataFrame:

@@ -38,6 +38,7 @@ class RefreshResult:
             return [
                 f"Release {name} is held back, and is not published:",
                 *_some("  ", record["held_for"]),
+                self._self_check(),
                 *failures,
                 f"Look at {self.release.path / 'report.html'} or `healthcov diff latest held`. "
                 "Publish it with `healthcov accept`, or mend the cause and refresh.",
@@ -53,9 +54,24 @@ class RefreshResult:
             f"Published release {name} for {whom}{' only' if record['only_countries'] else ''}.",
             f"Tables: {', '.join(tables)}.",
             *self._findings(),
+            self._self_check(),
             *failures,
             f"Report: {self.release.path / 'report.html'}",
         ]
+
+    def _self_check(self) -> str:
+        with open_read_only(self.release.database) as release:
+            rules = release.execute(
+                """
+                select split_part(subject, ' ', 1), count(*) filter (status = 'flag') from checks
+                where check_name = 'self_check' group by 1 order by 2 desc, 1"""
+            ).fetchall()
+        if broken := ", ".join(f"{rule} {count:,}" for rule, count in rules if count):
+            query = (
+                "select area, year, message from checks where check_name = 'self_check' and status = 'flag'"
+            )
+            return f'Self-check: BROKEN ({broken}). See: healthcov sql "{query}"{" --release held" * self.is_held}'
+        return f"Self-check: passed ({', '.join(rule for rule, _ in rules) or 'no figure to check'})."
 
     def _findings(self) -> list[str]:
         with open_read_only(self.release.database) as release:

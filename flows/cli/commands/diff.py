@@ -37,7 +37,7 @@ def diff(
     format: FormatOption = Format.table,
 ) -> None:
     """Show what changed between two releases, the largest changes first, and through which input."""
-    from ....tasks.audit.diff_causes import causes_between
+    from ....tasks.refresh.causes import causes_between
     from ....warehouse.connection import scratch_database
     from ....warehouse.diff import compare_releases, largest_first
 

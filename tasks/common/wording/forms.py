@@ -4,6 +4,7 @@
 {value:0} {value:+1}   a number with that many decimals, and with its sign
 {value:~}              rounded to suit its size, such as a setting
 {value:4g}             with at most that many significant digits, such as a rate that may be small
+{value:=}              the same, but fine enough to tell two shares apart
 {value:%1}             a share, in per cent
 {value:vs reference}   how far it is from the other figure, as "41.2% above". The gap is worked out from the two
                        figures here, so that a sentence cannot contradict itself
@@ -40,7 +41,9 @@ def _of_one_figure(form: str, language: Language, nested: Callable[[str], list[s
     joins |= {word: language(f"writing.{word}") for word in ("both", "either")}
     if form in joins:
         return lambda said: joins[form].join(nested(said))
-    if simple := {"": _plain, "~": language.rounded, "years": language.years}.get(form):
+    if simple := {"": _plain, "~": language.rounded, "=": language.precise, "years": language.years}.get(
+        form
+    ):
         return simple
     if found := re.fullmatch(r"(\+?)(\d)", form):
         sign, decimals = found[1], int(found[2])

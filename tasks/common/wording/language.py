@@ -74,6 +74,9 @@ class Language:
         """A figure whose unit is not known: a count in full, or a rate to two decimals."""
         return self.tick(round(value, 2 if abs(value) < 1000 else 0))
 
+    def precise(self, value: float) -> str:
+        return self.tick(round(value, 5 if abs(value) < 10 else 1))
+
     def share_tick(self, value: float) -> str:
         return self.tick(100 * value)
 

@@ -22,7 +22,8 @@ _SETTLED = {
     **dict.fromkeys(["is_member", "is_scaled", "is_complete", "is_asked_for", "has_cohort"], "boolean"),
     **dict.fromkeys(["unseen", "census_year", "children_year"], "number"),
     **dict.fromkeys(["is_guessed", "is_raised", "is_territory", "has_own_coverage"], "boolean"),
-    "year": "integer",
+    **dict.fromkeys(["is_part_of_births", "is_part_of_infants"], "boolean"),
+    **dict.fromkeys(["year", "family"], "integer"),
 }
 
 

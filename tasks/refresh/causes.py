@@ -5,18 +5,22 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...warehouse.sources import Source
-from ..refresh.request import OPERATING_SECTIONS, SECTIONS_BY_SURVEY, flattened
+from .request import OPERATING_SECTIONS, SECTIONS_BY_SURVEY, flattened
 
 Record = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class Cause:
-    """`countries` and `tables` are those that it can have moved; None is all."""
+    """`countries` and `tables` are those that it can have moved; None is all.
+
+    A source that was added, or that only healthcov reads otherwise, `withdraws_input` of none.
+    """
 
     text: str
     countries: frozenset[str] | None = None
     tables: frozenset[str] | None = None
+    withdraws_input: bool = True
 
     def bears_on(self, table: str, country: str | None) -> bool:
         in_country = self.countries is None or country is None or country in self.countries
@@ -24,7 +28,12 @@ class Cause:
 
 
 def causes_between(old: Record, new: Record) -> list[Cause]:
-    return [*_of_sources(old, new), *_of_settings(old, new), *_of_the_run(old, new)]
+    return [*causes_in_inputs(old, new), *_of_the_run(old, new)]
+
+
+def causes_in_inputs(old: Record, new: Record) -> list[Cause]:
+    """What the user changed."""
+    return [*_of_sources(old, new), *_of_settings(old, new)]
 
 
 def _of_sources(old: Record, new: Record) -> Iterator[Cause]:
@@ -47,6 +56,7 @@ def _of_sources(old: Record, new: Record) -> Iterator[Cause]:
             f"{source.file_name} ({source.source_id}) was {what}",
             frozenset(country for side in both for country in side["countries"]),
             _tables_with(old, new, "inputs", fed) | {"sources"},
+            withdraws_input=sha256 not in after or both[0]["readings"] != stored["readings"],
         )
 
 

@@ -1,0 +1,1 @@
+"""Holding a draft release against the rules of its tables, and against the release before."""
