@@ -12,6 +12,7 @@ from ...schemas.errors import nearest_name
 from ...schemas.settings.population import BoundaryChange
 from ..areas.names import loose_name_key, name_key
 from ..common.frames import is_among, looked_up, stacked
+from ..common.wording.sentences import sentence
 from .findings import reported
 from .rows import AREA, FAMILY
 
@@ -47,8 +48,7 @@ def stated_changes(
         pd.DataFrame(faults, columns=[*AREA, "year", "subject", "name", "nearest"]),
         "boundary_change",
         "missing",
-        "This change of boundaries was not applied: {name!r} names no single area (the nearest is "
-        "{nearest!r}). Mend `population.boundary_changes`, or list the area in a file of `areas`.",
+        ("boundary_change.unknown_area", "boundary_change.nearest", "boundary_change.remedy"),
     )
     return pd.DataFrame(rows, columns=list(CHANGE_TYPES)).astype(CHANGE_TYPES), findings
 
@@ -89,7 +89,8 @@ def in_areas_of_the_year(shares: pd.DataFrame, changes: pd.DataFrame, counted: p
     """Shares from before a change, given to the areas that followed it.
 
     A merged area has the sum of its parts. A split is by the stated shares, or else by the first census
-    (`counted`) that has the new areas; with neither, they get no share.
+    (`counted`) that has the new areas; with neither, they get no share. Nor do they if the source
+    covers only part of the parent, and lacks one of the areas that they were made from.
     """
     key = ["country", "change", "basis", "year"]
     for year in sorted(set(changes["year"])):
@@ -98,12 +99,15 @@ def in_areas_of_the_year(shares: pd.DataFrame, changes: pd.DataFrame, counted: p
         shares = shares.assign(change=looked_up(shares, old, AREA, "change"))
         is_outdated = shares["change"].notna() & (shares["from_year"] < year) & (shares["year"] >= year)
         outdated = shares[is_outdated]
-        pooled = outdated.assign(share=outdated.groupby(key)["share"].transform("sum")).drop_duplicates(key)
+        pooled = outdated.assign(share=outdated.groupby(key)["share"].transform("sum"))
+        due = looked_up(pooled, old.groupby(key[:2], as_index=False).size(), key[:2], "size")
+        has_all = pooled.groupby(key)["share"].transform("size") == due
+        pooled = pooled[has_all | pooled["is_whole"].astype(bool)].drop_duplicates(key)
         parts = _parts(now[now["is_after"]], counted[counted["year"] >= year])
         moved = pooled.drop(columns="area_id").merge(parts, on=["country", "change"])
         moved = moved.assign(
             share=moved["share"] * moved["part"],
-            note=moved["note"] + f" Boundaries changed in {year} (15.7).",
+            note=moved["note"] + sentence("guide_shares.new_boundaries", year=year),
         )
         shares = stacked([shares[~is_outdated], moved.drop(columns="part")]).drop(columns="change")
     return shares

@@ -6,8 +6,14 @@ import numpy as np
 import pandas as pd
 
 from ...schemas.tables.core import CHECKS
-from ..common.frames import positive, stacked, worded
+from ..common.frames import positive, stacked
+from ..common.wording.sentences import sentences
 from . import formulas
+
+# The code of a sentence, or those of several, whose figures are a row's columns.
+Codes = str | tuple[str, ...]
+# The same for every row, or for each `cause`; or each row's own sentences.
+Message = Codes | Mapping[str, Codes] | pd.Series
 
 
 def exceeds(statistic: pd.Series, limit: float | pd.Series) -> pd.Series:
@@ -28,15 +34,14 @@ def judged(
     rows: pd.DataFrame,
     check_name: str,
     is_flagged: pd.Series,
-    flag: str | Mapping[str, str],
+    flag: Message,
     threshold: float | pd.Series = np.nan,
-    missing: str = "",
-    passed: str = "",
+    missing: Message | None = None,
+    passed: Message | None = None,
 ) -> pd.DataFrame:
     """Findings from rows that hold their `statistic`, which is null where an input is missing.
 
-    The messages are templates over the rows' columns; `flag` may hold one for each `cause`. Without a
-    `missing` message, rows that could not be checked are left out.
+    Without a `missing` message, rows that could not be checked are left out.
     """
     if rows.empty:
         return pd.DataFrame()
@@ -47,34 +52,35 @@ def judged(
         reported(rows[is_flagged], check_name, "flag", flag),
         reported(rows[~is_flagged & ~is_missing], check_name, "pass", passed),
     ]
-    if missing:
+    if missing is not None:
         parts.append(reported(rows[is_missing], check_name, "missing", missing))
     return stacked(parts)
 
 
-def reported(
-    rows: pd.DataFrame, check_name: str, status: str, message: str | Mapping[str, str] | pd.Series
-) -> pd.DataFrame:
+def reported(rows: pd.DataFrame, check_name: str, status: str, message: Message | None) -> pd.DataFrame:
     """Findings that share a status. Only a flag keeps its cause and its impact."""
     if rows.empty:
         return pd.DataFrame()
-    texts = pd.Series(None, index=rows.index, dtype="str")
-    if isinstance(message, pd.Series):
-        texts = message
-    elif isinstance(message, Mapping):
-        for cause, alike in rows.groupby("cause"):
-            texts[alike.index] = worded(alike, message[str(cause)])
-    elif message:
-        texts = worded(rows, message)
     wanted = set(CHECKS.names) - (set() if status == "flag" else {"cause", "coverage_impact_pct"})
     found = rows[[name for name in rows.columns if name in wanted]]
     defaults = {"subject": "all", "period": found["year"].astype("str")}
     return found.assign(
         check_name=check_name,
         status=status,
-        message=texts,
+        message=_said(rows, message),
         **{name: value for name, value in defaults.items() if name not in found},
     )
+
+
+def _said(rows: pd.DataFrame, message: Message | None) -> pd.Series:
+    if message is None:
+        return pd.Series(None, index=rows.index, dtype="str")
+    if isinstance(message, pd.Series):
+        return message
+    if isinstance(message, Mapping):
+        return pd.concat([_said(alike, message[str(cause)]) for cause, alike in rows.groupby("cause")])
+    first, *others = (message,) if isinstance(message, str) else message
+    return sum((sentences(rows, code) for code in others), sentences(rows, first))
 
 
 def years_label(first: pd.Series, last: pd.Series) -> pd.Series:

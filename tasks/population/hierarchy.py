@@ -14,7 +14,8 @@ import pyarrow as pa
 
 from ...schemas.frames import frame_from_arrow
 from ..areas.sums import sum_over_areas
-from ..common.frames import is_among, listed, looked_up, positions, stacked
+from ..common.frames import is_among, looked_up, positions, stacked
+from ..common.wording.sentences import sentence
 from .rows import AREA, AREA_YEAR, FAMILY, FAMILY_YEAR
 
 
@@ -23,7 +24,7 @@ class Summed:
     """One source's figures, with the parents that it leaves out filled in.
 
     rows      its own rows, and those with `is_sum`. `is_member` marks the ones in their family's total.
-    families  for each family and year: `total`, `count`, the names `lacking`, and the source's own
+    families  for each family and year: `total`, `count`, those `lacking` (as a phrase), and the source's own
               `parent_value`. It `is_complete` if none is lacking, or unmatched names in it stand for those.
               `whole` is what the parent is known to have, where that is not the total: its own figure, or the
               sum of all the rows below it, if unmatched names make up for every area that is lacking.
@@ -132,13 +133,17 @@ class Hierarchy:
             "own_value as parent_value, parts_value as everything, gaps"
         )
         found = frame_from_arrow(sums.order(", ".join(key)).to_arrow_table()).astype(known[key].dtypes)
-        return found.assign(lacking=found["lacking"].map(lambda names: listed(names) or None).astype("str"))
+        return found.assign(lacking=found["lacking"].map(_named).astype("str"))
 
     @cached_property
     def _connection(self) -> duckdb.DuckDBPyConnection:
         sql = duckdb.connect(config={"threads": 1})
         sql.register("areas", pa.Table.from_pandas(self.areas, preserve_index=False))
         return sql
+
+
+def _named(names: Sequence[str]) -> str | None:
+    return sentence("guide_shares.areas", names=sorted(names)) if len(names) else None
 
 
 def as_parents(families: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """What the guide's methods work from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -19,6 +19,7 @@ from . import boundaries
 from .census import persons
 from .hierarchy import Hierarchy, Summed, build_hierarchy
 from .parts.areas import AreaParts
+from .parts.part_sums import partly_counted, without_part_sums
 from .parts.tables import Settled, settled_census, settled_programme
 from .rows import AREA, AREA_YEAR
 from .wpp import newest_series, wpp_targets
@@ -158,7 +159,20 @@ class PopulationInputs:
 
     @cached_property
     def census_under5(self) -> Summed:
-        return self.hierarchy.summed(persons(self.census, 0, 4), is_census=True, named=self.census)
+        return self.census_sums(persons(self.census, 0, 4))
+
+    def census_sums(self, counts: pd.DataFrame, by: Sequence[str] = ()) -> Summed:
+        """Counts of part of the population, summed for the parents whose areas are all counted."""
+        summed = self.hierarchy.summed(counts, by, is_census=True, named=self.census)
+        parents = partly_counted(self.census_totals, self.hierarchy, self.settings)
+        return without_part_sums(summed, parents, list(by))
+
+    @cached_property
+    def short_censuses(self) -> pd.DataFrame:
+        """Censuses whose areas may be only part of the nation: they are far under WPP's, the `reference`."""
+        rows = national(self.census_totals.rows)
+        rows = rows[~is_among(rows, self.national_censuses, AREA_YEAR)]
+        return rows.assign(reference=looked_up(rows, self.wpp_population, ["country", "year"], "value"))
 
     @cached_property
     def national_censuses(self) -> pd.DataFrame:

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from ..common.frames import is_among, looked_up, nearest_in_time, stacked, worded
+from ..common.frames import is_among, looked_up, nearest_in_time, stacked
+from ..common.wording.sentences import sentences
 from .hierarchy import as_parents
 from .inputs import PopulationInputs
 from .rows import AREA, AREA_YEAR, at_time
@@ -46,12 +47,10 @@ def own_imr(rows: pd.DataFrame, inputs: PopulationInputs, within: float) -> pd.D
     near = at_time(rows.assign(time=rows["year"] + 0.5), rates, AREA)
     near = rows[AREA].join(near[near["distance"] <= within], how="inner")
     is_survey = is_among(near.assign(time=near["from_time"]), rates[rates["is_survey"]], [*AREA, "time"])
-    near = near.assign(
-        origin=is_survey.map({True: "a survey", False: "the rates given"}),
-        name=inputs.hierarchy.names(near),
-        from_year=near["from_time"] // 1,
+    near = near.assign(name=inputs.hierarchy.names(near), from_year=near["from_time"] // 1)
+    source = sentences(near, "guide_infants.by_rates").mask(
+        is_survey, sentences(near[is_survey], "guide_infants.by_survey")
     )
-    source = worded(near, "{origin} for {name}, nearest year {from_year:.0f}")
     return pd.DataFrame({"imr": near["value"], "imr_source": source}).reindex(rows.index)
 
 
@@ -68,5 +67,5 @@ def wpp_imr(rows: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
     near = nearest_in_time(rows, series, AREA, "nearest", inputs.settings.max_imr_age_years).dropna(
         subset="imr"
     )
-    source = worded(near.assign(wpp=wpp_name(near["imr_revision"])), "{wpp} for {from_year:.0f}")
+    source = sentences(near.assign(wpp=wpp_name(near["imr_revision"])), "guide_infants.by_wpp_of_year")
     return near[["imr"]].assign(imr_source=source).reindex(rows.index)

@@ -77,7 +77,7 @@ def _main_targets(reported: Summed, inputs: PopulationInputs) -> pd.DataFrame:
     targets = grid.merge(rows[columns], on=[*AREA_YEAR, "subject"], how="left")
     return targets.assign(
         series=targets.groupby([*AREA, "subject"]).ngroup(),
-        words=targets["subject"].str.replace("_", " "),
+        group=targets["subject"],
         is_sum=targets["is_sum"].eq(True),
         coverage_pct=formulas.coverage_pct(targets["doses"], targets["value"]),
     )

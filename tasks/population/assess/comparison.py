@@ -5,7 +5,7 @@ import pandas as pd
 from ....schemas.settings.population import PopulationSettings
 from ...common.frames import is_among, looked_up, national, positive, stacked
 from .. import formulas
-from ..findings import cause_of, coverage_impact, exceeds, judged, reported, years_label
+from ..findings import Codes, cause_of, coverage_impact, exceeds, judged, reported, years_label
 from ..inputs import PopulationInputs
 from ..rows import AREA, AREA_YEAR
 from ..wpp import other_revisions, wpp_name
@@ -21,7 +21,6 @@ INDEPENDENT = [
     "prorated_population",
     "prorated_under5",
 ]
-NO_TARGET = "The programme gave no target for {words} in {year}. Ingest it as `programme`."
 
 
 def assessed(
@@ -37,18 +36,17 @@ def assessed(
 
 def years_assessed(targets: pd.DataFrame, settings: PopulationSettings) -> pd.DataFrame:
     rows = assessed(targets, targets["value"].notna(), settings, SUBJECT)
-    rows = rows.groupby([*SUBJECT, "period", "words"], as_index=False).agg(
+    rows = rows.groupby([*SUBJECT, "period", "group"], as_index=False).agg(
         year=("year", "max"), value=("value", "count")
     )
     rows = rows.assign(statistic=rows["value"], reference=settings.preferred_years)
-    found = "Targets for {words} are known for {value} years of {period}"
     return judged(
         rows,
         "years_assessed",
         rows["value"] < settings.min_years,
-        found + ". The guide asks for {threshold} at least and prefers {reference}: ingest earlier reports.",
+        "years_assessed.too_few",
         settings.min_years,
-        passed=found + "; the guide prefers {reference}.",
+        passed="years_assessed.enough",
     )
 
 
@@ -60,8 +58,7 @@ def nothing_to_assess(inputs: PopulationInputs) -> pd.DataFrame:
         ),
         "years_assessed",
         "missing",
-        "There are no targets of the immunisation programme to assess. Ingest a JRF export, or a `programme` "
-        "file with BCG and DTP3.",
+        "years_assessed.no_targets",
     )
 
 
@@ -74,14 +71,9 @@ def _compared(rows: pd.DataFrame, reference: pd.Series) -> pd.DataFrame:
     return rows.assign(cause=cause_of(rows, "too_low", too_high=rows["statistic"] > 0))
 
 
-def _messages(source: str) -> dict[str, str]:
-    found = (
-        "The target for {words}, {value:,.0f}, is {statistic:+.1f}% from "
-        + source
-        + " {reference:,.0f}, so coverage may be "
-    )
-    remedy = ". Find out how each was made, and compare the methods in target_population."
-    return {"too_high": found + "understated" + remedy, "too_low": found + "overstated" + remedy}
+def _messages(gap: str) -> dict[str, Codes]:
+    """The statistic is the guide's, which divides by the target. The sentence gives the gap as it is read."""
+    return {"too_high": (gap, "wpp_comparison.too_high"), "too_low": (gap, "wpp_comparison.too_low")}
 
 
 def against_wpp(targets: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
@@ -91,7 +83,7 @@ def against_wpp(targets: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame
         looked_up(rows, wpp, AREA_YEAR, name) for name in ("births", "surviving_infants", "births_revision")
     )
     rows = _compared(rows.assign(wpp=wpp_name(revision)), births.where(rows["subject"] == "births", infants))
-    messages = _messages("{wpp}'s")
+    messages = _messages("wpp_comparison.gap")
     has_target = rows["value"].notna()
     yearly = judged(
         rows[has_target],
@@ -99,12 +91,11 @@ def against_wpp(targets: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame
         exceeds(rows.loc[has_target, "statistic"].abs(), limit),
         messages,
         limit,
-        missing="WPP's {words} for {year} are lacking. "
-        "Ingest WPP's demographic indicators, with births and IMR.",
+        missing="wpp_comparison.no_wpp",
     )
     both = rows.dropna(subset="statistic")
     totals = assessed(both, both["value"].notna(), inputs.settings, SUBJECT)
-    totals = totals.groupby([*SUBJECT, "period", "words"], as_index=False).agg(
+    totals = totals.groupby([*SUBJECT, "period", "group"], as_index=False).agg(
         year=("year", "max"),
         value=("value", "sum"),
         reference=("reference", "sum"),
@@ -115,11 +106,12 @@ def against_wpp(targets: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame
         totals,
         "wpp_level",
         exceeds(totals["statistic"].abs(), limit),
-        "Over {period}, the targets for {words} are {statistic:+.1f}% from WPP's. A lasting gap comes from "
-        "the method: find out which census and rates the targets rest on.",
+        "wpp_level.gap",
         limit,
     )
-    return stacked([yearly, reported(rows[~has_target], "wpp_comparison", "missing", NO_TARGET), level])
+    return stacked(
+        [yearly, reported(rows[~has_target], "wpp_comparison", "missing", "wpp_comparison.no_target"), level]
+    )
 
 
 def against_other_sources(
@@ -149,15 +141,14 @@ def against_other_sources(
                 rows[~is_same],
                 "source_comparison",
                 exceeds(rows.loc[~is_same, "statistic"].abs(), limit),
-                _messages("the {method} estimate of"),
+                _messages("source_comparison.gap"),
                 limit,
             ),
             reported(
                 rows[is_same].assign(threshold=limit),
                 "source_comparison",
                 "pass",
-                "The target is the {method} estimate itself, so their agreement says nothing of its "
-                "accuracy (3.4).",
+                "source_comparison.same",
             ),
         ]
     )

@@ -1,5 +1,7 @@
 """Steps 8 and 9: missing values (chapter 9) and consistency (chapter 10)."""
 
+from itertools import compress
+
 import pandas as pd
 
 from ....schemas.settings.population import PopulationSettings
@@ -54,12 +56,8 @@ def missing_values(cells: pd.DataFrame, settings: PopulationSettings) -> pd.Data
     rows = _defined(cells)
     lacks = rows[[f"lacks_{panel}" for panel in PANELS]]
     count = lacks.sum(axis="columns")
-    names = pd.Series("", index=rows.index, dtype="str")
-    for panel in PANELS:
-        names = names.mask(lacks[f"lacks_{panel}"], names + f", {panel}")
-    blank = rows[[*SERIES, "year", "subject"]].assign(statistic=count, names=names.str.removeprefix(", "))[
-        count > 0
-    ]
+    blank = rows[[*SERIES, "year", "subject"]].assign(statistic=count)[count > 0]
+    blank["panels"] = [list(compress(PANELS, lacking)) for lacking in lacks[count > 0].to_numpy()]
     frequencies = stacked(
         [
             _frequency(rows, count, len(PANELS), settings).assign(subject="all"),
@@ -75,21 +73,19 @@ def missing_values(cells: pd.DataFrame, settings: PopulationSettings) -> pd.Data
                 blank,
                 "missing_value",
                 "missing",
-                "{vaccine} was offered, but lacks: {names}. Look in the programme's records.",
+                "missing_value.lacks",
             ),
             reported(
                 cells.loc[cells["state"] == "undefined", [*AREA_YEAR, "subject"]],
                 "missing_value",
                 "undefined",
-                "{subject} was not offered.",
+                "missing_value.not_offered",
             ),
             judged(
                 frequencies,
                 "missing_frequency",
                 frequencies["value"] > 0,
-                "{value:.0f} of {reference:.0f} defined values ({subject}) are missing in {period}, "
-                "{statistic:.1f}%. The check missing_value lists them: recover them, and mend the procedure "
-                "that lost them.",
+                "missing_frequency.some",
                 0,
             ),
         ]
@@ -134,13 +130,11 @@ def target_consistency(cells: pd.DataFrame, settings: PopulationSettings) -> pd.
                 others,
                 "target_consistency",
                 is_flagged[others.index],
-                "The vaccines for surviving infants have {distinct} different targets, from "
-                "{reference:,.0f} to {value:,.0f}. Give them one target, or say why not in a `note` column.",
+                "target_consistency.differ",
                 0,
-                missing="It takes two vaccines' targets for surviving infants in {year} to compare. "
-                "Ingest them as `programme`.",
+                missing="target_consistency.no_targets",
             ),
-            reported(explained, "target_consistency", "pass", "The targets differ, and notes say why."),
+            reported(explained, "target_consistency", "pass", "target_consistency.explained"),
             judged(
                 frequency,
                 "target_consistency_frequency",
@@ -150,8 +144,7 @@ def target_consistency(cells: pd.DataFrame, settings: PopulationSettings) -> pd.
                     AREA,
                     "year",
                 ).notna(),
-                "{value:.0f} of {reference:.0f} possible inconsistencies of targets occur in {period}, "
-                "{statistic:.0f}%. Set one target for all these vaccines each year.",
+                "target_consistency_frequency.some",
                 0,
             ),
         ]
@@ -172,16 +165,14 @@ def coverage_consistency(cells: pd.DataFrame, settings: PopulationSettings) -> p
         "coverage_not_computed": (
             rows["lacks_coverage"] & has_inputs,
             rows["lacks_coverage"],
-            "Coverage of {vaccine} is missing, though its target and doses are there. Report doses / target.",
-            "{value:.0f} of {reference:.0f} missing coverage figures in {period} could be calculated. "
-            "Report them.",
+            "coverage_not_computed.one",
+            "coverage_not_computed.some",
         ),
         "coverage_without_inputs": (
             ~rows["lacks_coverage"] & ~has_inputs,
             ~rows["lacks_coverage"],
-            "Coverage of {vaccine} is given as {value:.0f}% without its target or doses. Find the figures "
-            "behind it.",
-            "{value:.0f} of {reference:.0f} coverage figures in {period} lack a target or doses. Find those.",
+            "coverage_without_inputs.one",
+            "coverage_without_inputs.some",
         ),
     }
     found = []
@@ -195,9 +186,7 @@ def coverage_consistency(cells: pd.DataFrame, settings: PopulationSettings) -> p
         coverage_impact_pct=gap.abs().clip(upper=100),
         threshold=settings.coverage_tolerance_points,
     )
-    words = (
-        "Coverage of {vaccine} is given as {value:.0f}%, but doses / target is {reference:.0f}%. "
-        "Check all three figures."
-    )
     is_off = exceeds(gap.abs(), settings.coverage_tolerance_points)
-    return stacked([*found, reported(mismatched[is_off], "coverage_mismatch", "flag", words)])
+    return stacked(
+        [*found, reported(mismatched[is_off], "coverage_mismatch", "flag", "coverage_mismatch.differs")]
+    )

@@ -29,15 +29,13 @@ def _areas_covered(cells: pd.DataFrame, settings: PopulationSettings) -> pd.Data
         ),
     )
     rows = rows[rows["statistic"] < settings.partial_target_pct]
-    found = "The target for {vaccine} is {statistic:.0f}% of the other vaccines'"
     return judged(
         rows,
         "documented_area",
         rows["note"].isna(),
-        found
-        + ". If it was offered in part of the area only, say where in a `note` column; if not, mend it.",
+        "documented_area.no_note",
         settings.partial_target_pct,
-        passed=found + ", with the note: {note}",
+        passed="documented_area.noted",
     )
 
 
@@ -53,9 +51,7 @@ def _years_offered(cells: pd.DataFrame) -> pd.DataFrame:
                 spans,
                 "documented_vaccines",
                 spans["statistic"] > 0,
-                "Nothing says whether {vaccine} was offered in {period}, so its blanks count neither as "
-                "missing nor as undefined. Ingest the years of vaccines' introduction, or mark the cells m "
-                "or u.",
+                "documented_vaccines.unknown",
                 0,
             ),
             reported(
@@ -64,8 +60,7 @@ def _years_offered(cells: pd.DataFrame) -> pd.DataFrame:
                 ),
                 "undefined_value",
                 "flag",
-                "There are figures for {vaccine} in a year in which it is said not to have been offered. "
-                "Mend the figures, the mark u, or the year of its introduction.",
+                "undefined_value.given",
             ),
         ]
     )
@@ -76,14 +71,13 @@ def _methods(targets: pd.DataFrame, settings: PopulationSettings) -> pd.DataFram
     rows = targets[targets["value"].notna() & targets["vaccine"].notna() & ~targets["is_sum"]]
     rows = rows.assign(area_id=rows["country"], is_unstated=rows["stated_method"].isna())
     rows = assessed(rows, rows["value"].notna(), settings, [*AREA, "subject"])
-    rows = rows.groupby([*AREA, "subject", "words", "period"], as_index=False).agg(
+    rows = rows.groupby([*AREA, "subject", "group", "period"], as_index=False).agg(
         year=("year", "max"), value=("is_unstated", "sum"), reference=("is_unstated", "size")
     )
     return judged(
         rows.assign(statistic=100 * rows["value"] / rows["reference"], coverage_impact_pct=0.0),
         "documented_method",
         rows["value"] > 0,
-        "{value} of {reference} targets for {words} in {period} name no source or method. Add `source` and "
-        "`method` columns, saying also whether the figures are for a calendar year or a birth cohort.",
+        "documented_method.unstated",
         0,
     )

@@ -4,6 +4,7 @@ import pandas as pd
 
 from ....schemas.settings.population import PopulationSettings
 from ...common.frames import first_of_each, looked_up, national, positive, stacked
+from ...common.wording.sentences import sentence
 from .. import formulas
 from ..findings import cause_of, coverage_impact, exceeds, judged, reported
 from ..inputs import PopulationInputs
@@ -11,23 +12,14 @@ from ..mortality import infant_mortality, own_imr
 from ..programme import SERIES
 from ..rows import AREA, AREA_YEAR
 
-_IMPLIES = (
-    "The targets for births and {vaccine} imply an IMR of {statistic:.1f} per 1,000, against "
-    "{reference:.1f} from {imr_source}. "
-)
-_REMEDY = "Use births x (1 - IMR), as in target_population."
+_IMPLIES, _REMEDY = "implied_imr.implies", "implied_imr.remedy"
 MESSAGES = {
-    "same_target": "{vaccine} has the same target as births, as if no infant died. " + _REMEDY,
-    "more_infants_than_births": "{vaccine} has a target of {target:,.0f}, more than the {births:,.0f} "
-    "births. The two come from different sources, or one is mistyped. " + _REMEDY,
-    "fixed_factor": _IMPLIES
-    + "It is the same for {years_fixed:.0f} years running: a fixed factor. "
-    + _REMEDY,
-    "stale_rate": _IMPLIES + "That was the rate around {true_in:.0f}: it is out of date. " + _REMEDY,
-    "too_high": _IMPLIES
-    + "Too many births are taken off, or the target covers only part of the area. "
-    + _REMEDY,
-    "too_low": _IMPLIES + "Too few births are taken off. " + _REMEDY,
+    "same_target": ("implied_imr.same_target", _REMEDY),
+    "more_infants_than_births": ("implied_imr.more_infants_than_births", _REMEDY),
+    "fixed_factor": (_IMPLIES, "implied_imr.fixed_factor", _REMEDY),
+    "stale_rate": (_IMPLIES, "implied_imr.stale_rate", _REMEDY),
+    "too_high": (_IMPLIES, "implied_imr.too_high", _REMEDY),
+    "too_low": (_IMPLIES, "implied_imr.too_low", _REMEDY),
 }
 
 
@@ -44,7 +36,7 @@ def implied_imr_checks(cells: pd.DataFrame, inputs: PopulationInputs) -> pd.Data
     rows = rows.assign(subject=rows["vaccine"], value=rows["target"], statistic=rows["implied_imr"])
     rows["years_fixed"] = _years_fixed(rows, inputs.settings)
     wpp = looked_up(rows, inputs.wpp_targets, AREA_YEAR, "imr")
-    rates = pd.DataFrame({"imr": wpp, "imr_source": "WPP"}).dropna()
+    rates = pd.DataFrame({"imr": wpp, "imr_source": sentence("guide_infants.by_wpp")}).dropna()
     if wpp.isna().any():
         rates = pd.concat([rates, infant_mortality(rows[wpp.isna()], inputs)])
     second = national(rows[wpp.notna()]).dropna(subset="statistic")
@@ -87,15 +79,13 @@ def _judged(rows: pd.DataFrame, check_name: str, inputs: PopulationInputs) -> pd
                 is_flagged[~has_no_rate],
                 MESSAGES,
                 settings.implied_imr_difference_pct,
-                missing="An implied IMR needs the targets of births (BCG) and {vaccine}. "
-                "Ingest them as `programme`.",
+                missing="implied_imr.no_targets",
             ),
             reported(
                 rows[has_no_rate],
                 check_name,
                 "missing",
-                "There is no IMR to compare with. Ingest WPP's demographic indicators, or `rates` with "
-                "`imr`.",
+                "implied_imr.no_rate",
             ),
         ]
     )

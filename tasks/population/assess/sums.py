@@ -3,20 +3,21 @@
 import pandas as pd
 
 from ....schemas.tables.population_inputs import PROGRAMME
-from ...common.frames import first_of_each, is_among, listed, looked_up, national, stacked
+from ...common.frames import first_of_each, is_among, looked_up, national, stacked
+from ...common.wording.sentences import sentence, sentences
 from ..findings import cause_of, coverage_impact, exceeds, judged, reported
 from ..hierarchy import Summed, as_parents
 from ..inputs import PopulationInputs
 from ..parts.verdicts import SAME_FILE, parts_findings
+from ..reasons import said_where
 from ..rows import AREA_YEAR
 
 _OFFICIAL = {"crvs": 0, "projection": 1, "census": 2}
-_FOUND = "The areas' {words} add up to {value:,.0f}, against {whose} {reference:,.0f} ({statistic:+,.0f}). "
-MESSAGES = {
-    "area_lacking": _FOUND + "There is none for {lacking}: add it, or give the years in which it exists.",
-    "rounding": _FOUND + "Rounding can explain it: give whole numbers that add up.",
-    "areas_higher": _FOUND + "Look for an area counted twice, or for figures made from another source.",
-    "areas_lower": _FOUND + "Look for an area left out, or for figures made from another source.",
+_ADVICE = {
+    "area_lacking": "",
+    "rounding": sentence("subnational_sum.rounding"),
+    "areas_higher": sentence("subnational_sum.areas_higher"),
+    "areas_lower": sentence("subnational_sum.areas_lower"),
 }
 
 
@@ -28,19 +29,13 @@ def subnational_sums(
     key = [*AREA_YEAR, "target"]
     official = estimates.assign(order=estimates["method"].map(_OFFICIAL)).dropna(subset="order")
     official = first_of_each(official, key, "order")
-    whose = ("the " + looked_up(rows, official, key, "method") + " figure of").mask(
-        rows["parent_value"].notna(), "the parent's"
-    )
     rows = rows.assign(
         subject=rows["target"],
-        words="targets for " + rows["target"].str.replace("_", " "),
+        what=sentences(rows.assign(subject=rows["target"]), "subnational_sum.targets"),
         reference=rows["parent_value"].fillna(looked_up(rows, official, key, "value")),
-        whose=whose,
+        official=looked_up(rows, official, key, "method").mask(rows["parent_value"].notna()),
     )
     rows["coverage_pct"] = looked_up(rows, main, [*AREA_YEAR, "subject"], "coverage_pct")
-    lacking = (
-        "The areas' {words} add up to {value:,.0f}, but the parent has no target of its own to compare with."
-    )
     latest = (
         national(main)
         .dropna(subset="value")
@@ -51,9 +46,14 @@ def subnational_sums(
         latest[~is_among(latest, rows, ["country", "subject"])],
         "subnational_sum",
         "missing",
-        "There are no targets below the nation to add up. Ingest them as `programme`, with an `area` column.",
+        "subnational_sum.no_areas",
     )
-    return stacked([_judged(rows, "subnational_sum", inputs, lacking), no_areas])
+    alone = rows.assign(value=rows["total"], threshold=inputs.settings.sum_tolerance)[
+        rows["reference"].isna()
+    ]
+    said = sentences(alone, "subnational_sum.no_parent") + _lacking(alone)
+    no_parent = reported(alone, "subnational_sum", "missing", said)
+    return stacked([_judged(rows, "subnational_sum", inputs), no_parent, no_areas])
 
 
 def summed_areas(targets: Summed, inputs: PopulationInputs) -> pd.DataFrame:
@@ -77,21 +77,15 @@ def summed_areas(targets: Summed, inputs: PopulationInputs) -> pd.DataFrame:
     if rows.empty:
         return pd.DataFrame()
     rows = rows.groupby([*key, "value", "reference"], as_index=False).agg(
-        names=("name", listed), statistic=("name", "size")
+        names=("name", sorted), statistic=("name", "size")
     )
     rows = rows.assign(
         subject=rows["target"],
-        words=rows["target"].str.replace("_", " "),
         coverage_impact_pct=coverage_impact(
             inputs.settings.assumed_coverage_pct, rows["value"], rows["reference"]
         ),
     )
-    words = (
-        "The areas' {words} add up to {value:,.0f} in {year} and {reference:,.0f} the year before, but only one "
-        "of the two years has {names}. If that is another spelling of an area, give it as an alias; if it was "
-        "left out, add it; if it is new, give the years in which it exists."
-    )
-    return reported(rows, "summed_areas", "flag", words)
+    return reported(rows, "summed_areas", "flag", "summed_areas.differ")
 
 
 def programme_parts(targets: Summed, inputs: PopulationInputs) -> pd.DataFrame:
@@ -107,14 +101,21 @@ def programme_parts(targets: Summed, inputs: PopulationInputs) -> pd.DataFrame:
 
 def source_sums(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
     """The same check on the families of the `births` input, and on each census."""
-    census = inputs.census_totals.families.assign(subject="population", words="populations")
+    census = inputs.census_totals.families.assign(
+        subject="population", what=sentence("source_sum.populations")
+    )
     base = (":" + births["census_year"].astype("int64").astype("str")).where(
         births["method"] == "projection", ""
     )
     rows = as_parents(
-        stacked([births.assign(subject=births["method"] + base, words=births["method"] + " births"), census])
+        stacked(
+            [
+                births.assign(subject=births["method"] + base, what=sentences(births, "source_sum.births")),
+                census,
+            ]
+        )
     )
-    rows = rows.assign(reference=rows["parent_value"], whose="the parent's", coverage_pct=float("nan"))
+    rows = rows.assign(reference=rows["parent_value"], official=None, coverage_pct=float("nan"))
     incomplete = rows[rows["reference"].isna() & rows["lacking"].notna()]
     return stacked(
         [
@@ -123,13 +124,13 @@ def source_sums(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
                 incomplete.assign(value=incomplete["total"]),
                 "source_sum",
                 "missing",
-                "The areas' {words} lack {lacking}, and the parent has no figure of its own. Add either.",
+                "source_sum.no_parent",
             ),
         ]
     )
 
 
-def _judged(rows: pd.DataFrame, check_name: str, inputs: PopulationInputs, missing: str = "") -> pd.DataFrame:
+def _judged(rows: pd.DataFrame, check_name: str, inputs: PopulationInputs) -> pd.DataFrame:
     settings = inputs.settings
     difference = rows["total"] - rows["reference"]
     rows = rows.assign(
@@ -147,4 +148,16 @@ def _judged(rows: pd.DataFrame, check_name: str, inputs: PopulationInputs, missi
         ),
     )
     is_flagged = exceeds(difference.abs().round(6), settings.sum_tolerance)
-    return judged(rows, check_name, is_flagged, MESSAGES, settings.sum_tolerance, missing)
+    found = sentences(rows, "subnational_sum.against_parent").mask(
+        rows["official"].notna(), sentences(rows, "subnational_sum.against_official")
+    )
+    advice = rows["cause"].map(_ADVICE).astype("str")
+    lacking = _lacking(rows)
+    return judged(
+        rows, check_name, is_flagged, found + advice + lacking, settings.sum_tolerance, passed=lacking
+    )
+
+
+def _lacking(families: pd.DataFrame) -> pd.Series:
+    """A sum that lacks areas says so, whatever it comes to."""
+    return said_where(families, families["lacking"].notna(), "subnational_sum.area_lacking")

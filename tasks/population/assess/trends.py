@@ -6,7 +6,7 @@ from ....schemas.settings.population import PopulationSettings
 from ...common.frames import looked_up, positive, stacked
 from .. import formulas
 from ..breaks import interpolated_targets, with_breaks
-from ..findings import cause_of, coverage_impact, exceeds, judged, reported
+from ..findings import Codes, cause_of, coverage_impact, exceeds, judged, reported
 from ..hierarchy import as_parents
 from ..programme import SERIES
 from ..rows import AREA_YEAR
@@ -33,7 +33,11 @@ def with_trends(rows: pd.DataFrame, settings: PopulationSettings) -> pd.DataFram
 
 
 def _growth(
-    rows: pd.DataFrame, check_name: str, settings: PopulationSettings, missing: str = ""
+    rows: pd.DataFrame,
+    check_name: str,
+    found: str,
+    settings: PopulationSettings,
+    missing: Codes | None = None,
 ) -> pd.DataFrame:
     rows = rows.assign(
         reference=rows["year_before"],
@@ -45,9 +49,7 @@ def _growth(
         rows,
         check_name,
         exceeds(rows["statistic"].abs(), settings.growth_pct),
-        "The target for {words} changed by {statistic:+.1f}% in a year, from {reference:,.0f} to "
-        "{value:,.0f}. Births rarely change so fast: look for a new source, method or boundary, an area "
-        "counted twice or left out, or a slip in typing.",
+        (found, "growth_rate.look_for"),
         settings.growth_pct,
         missing=missing,
     )
@@ -69,14 +71,16 @@ def growth_rates(targets: pd.DataFrame, cells: pd.DataFrame, settings: Populatio
     is_due = (targets["area_id"] == targets["country"]) | targets["series"].duplicated()
     usual = looked_up(cells.assign(subject=cells["group"]), targets, [*AREA_YEAR, "subject"], "growth_pct")
     own = cells[cells["growth_pct"].notna() & ~((cells["growth_pct"] - usual).abs() < 1e-9)]
-    lacking = (
-        "The growth of {words} needs the targets of {year} and the year before. Ingest them as `programme`."
-    )
     return stacked(
         [
-            _growth(targets[is_due], "growth_rate", settings, lacking),
             _growth(
-                own.assign(subject=own["vaccine"], words=own["vaccine"]), "vaccine_growth_rate", settings
+                targets[is_due], "growth_rate", "growth_rate.too_fast", settings, "growth_rate.no_targets"
+            ),
+            _growth(
+                own.assign(subject=own["vaccine"]),
+                "vaccine_growth_rate",
+                "vaccine_growth_rate.too_fast",
+                settings,
             ),
         ]
     )
@@ -104,12 +108,7 @@ def doses_jumps(cells: pd.DataFrame, settings: PopulationSettings) -> pd.DataFra
         cause=cause_of(cells, "fall", back=is_back, rise=is_rise),
         coverage_impact_pct=(100 * (larger - smaller) / target).clip(upper=100),
     )
-    found = "Doses of {subject} went from {reference:,.0f} to {value:,.0f} in {year}"
-    messages = {
-        "fall": found + ". Look for a dropped digit, missing reports or a stock-out.",
-        "rise": found + ". Look for an extra digit, a campaign's doses, or a slip in the year before.",
-        "back": found + ", undoing the jump before. Look for a slip in the year before.",
-    }
+    messages = {"fall": "doses_jump.fall", "rise": "doses_jump.rise", "back": "doses_jump.back"}
     return reported(rows[is_jump], "doses_jump", "flag", messages)
 
 
@@ -125,31 +124,25 @@ def breaks_in_targets(targets: pd.DataFrame, settings: PopulationSettings) -> pd
         statistic=100 * (rows["step"] - 1),
         coverage_impact_pct=coverage_impact(rows["coverage_pct"], rows["value"], expected),
     )
-    jump = "The target for {words} is {statistic:+.1f}% from the {reference:,.0f} of its usual growth"
     jumps = judged(
         steps.assign(cause=cause_of(rows, "step", spike=is_spike, back=is_return)),
         "target_jump",
         rows["is_jump"],
         {
-            "spike": jump + ", and then turns back. Look for a slip in this year's figure.",
-            "back": jump + ", undoing the jump before. Look for a slip in the figure of {earlier_year:.0f}.",
-            "step": jump + ". Find out what changed before reading a trend in coverage across this year.",
+            "spike": ("target_jump.gap", "target_jump.spike"),
+            "back": ("target_jump.gap", "target_jump.back"),
+            "step": ("target_jump.gap", "target_jump.step"),
         },
         settings.jump_pct,
     )
     is_changed = rows["is_restated"] | (rows["is_jump"] & ~is_spike & ~is_return & following["step"].notna())
-    remedy = (
-        " Compare coverage across years under one method of admin_coverage, such as `retrospective` (17.2)."
-    )
     changes = reported(
         steps.assign(cause=cause_of(rows, "level_shift", stated=rows["is_restated"]))[is_changed],
         "method_change",
         "flag",
         {
-            "stated": "The source or method of {words} changed from {method_before!r} to "
-            "{stated_method!r}, with a step of {statistic:+.1f}%." + remedy,
-            "level_shift": "The target for {words} moved by {statistic:+.1f}% to a new level and stayed "
-            "there, as after a change of method." + remedy,
+            "stated": ("method_change.stated", "method_change.remedy"),
+            "level_shift": ("method_change.level_shift", "method_change.remedy"),
         },
     )
     return stacked([jumps, changes, _frozen(rows, settings), _interpolation(targets, settings)])
@@ -167,8 +160,7 @@ def _frozen(rows: pd.DataFrame, settings: PopulationSettings) -> pd.DataFrame:
         rows,
         "target_frozen",
         rows["is_frozen"],
-        "The target for {words} has stood at {value:,.0f} since {since:.0f}. Coverage then drifts as births "
-        "change: renew the target each year from target_population.",
+        "target_frozen.frozen",
         settings.frozen_years,
     )
 
@@ -187,9 +179,7 @@ def _interpolation(targets: pd.DataFrame, settings: PopulationSettings) -> pd.Da
         rows,
         "interpolated_coverage",
         exceeds(shift.abs(), settings.interpolation_points),
-        "A target interpolated across the break, {interpolated_target:,.0f} in place of {target:,.0f}, "
-        "would make {vaccine} coverage {reference:.0f}% in place of {value:.0f}%. Find out how this year's "
-        "target was made.",
+        "interpolated_coverage.differs",
         settings.interpolation_points,
     )
 
@@ -209,8 +199,7 @@ def coverage_over_100(cells: pd.DataFrame, settings: PopulationSettings) -> pd.D
         rows,
         "coverage_over_100",
         exceeds(rows["statistic"], limit),
-        "{value:,.0f} doses of {vaccine} for a target of {reference:,.0f} make {statistic:.1f}%. The target "
-        "is too low, or the doses include older children, campaigns or other areas' children: check both.",
+        "coverage_over_100.over",
         limit,
-        missing="Coverage needs both the doses and a target. Ingest them as `programme`.",
+        missing="coverage_over_100.no_figures",
     )

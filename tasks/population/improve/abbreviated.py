@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...common.frames import first_of_each, national, stacked, worded
+from ...common.frames import first_of_each, national, stacked
+from ...common.wording.sentences import sentences
 from .. import formulas
 from ..census import persons
 from ..inputs import PopulationInputs
+from ..reasons import first_that_applies
 from ..rows import AREA, AREA_YEAR, at_time
 from ..wpp import of_one_revision
 
@@ -38,7 +40,7 @@ def from_abbreviated_projection(inputs: PopulationInputs) -> pd.DataFrame:
     rows = inputs.national_censuses[AREA_YEAR].reset_index(drop=True)
     before, after, fertility_source = _fertility(rows, inputs)
     if np.isnan(before).all():
-        fault = worded(rows, "no age-specific birth rates for the census of {year}")
+        fault = sentences(rows, "passed_over.no_fertility")
         return rows.assign(
             method=METHOD, value=np.nan, growth=np.nan, census_year=rows["year"], reason="", fault=fault
         )
@@ -46,24 +48,20 @@ def from_abbreviated_projection(inputs: PopulationInputs) -> pd.DataFrame:
     survival, survival_source = _survival(rows, inputs)
     with np.errstate(divide="ignore", invalid="ignore"):
         births, growth = abbreviated_projection(women, survival, before, after)
-    lacks = {
-        "no age-specific birth rates": before,
-        "no count of women by five-year age group": women,
-        "no life table or WPP population by age": survival,
+    parts = {
+        "passed_over.no_fertility": before,
+        "passed_over.no_age_groups": women,
+        "passed_over.no_survival": survival,
     }
-    fault = np.select([np.isnan(part).any(axis=1) for part in lacks.values()], list(lacks), "")
-    rows = rows.assign(fertility=fertility_source, survival=survival_source, fault=fault)
-    words = (
-        "Abbreviated projection from the women in the census of {year}, with birth rates from {fertility} "
-        "and survival from {survival} (14.5)."
-    )
+    lacks = {code: pd.Series(np.isnan(part).any(axis=1)) for code, part in parts.items()}
+    rows = rows.assign(fertility=fertility_source, survival=survival_source)
     return rows[AREA_YEAR].assign(
         method=METHOD,
         value=births,
         growth=growth,
         census_year=rows["year"].astype(float),
-        reason=worded(rows, words),
-        fault=worded(rows, "{fault} for the census of {year}").where(rows["fault"] != ""),
+        reason=sentences(rows, "guide_births.abbreviated"),
+        fault=first_that_applies(rows, lacks),
     )
 
 
@@ -78,9 +76,7 @@ def _women(rows: pd.DataFrame, inputs: PopulationInputs) -> np.ndarray:
         persons(females, age, age + 4, "female").assign(age_group=group)
         for age, group in zip(AGES, GROUPS, strict=True)
     )
-    return _by_age(
-        rows, national(inputs.hierarchy.summed(counts, ["age_group"], is_census=True).rows), GROUPS
-    )
+    return _by_age(rows, national(inputs.census_sums(counts, ["age_group"]).rows), GROUPS)
 
 
 def _near(
@@ -109,9 +105,9 @@ def _fertility(rows: pd.DataFrame, inputs: PopulationInputs) -> tuple[np.ndarray
     own = national(inputs.rates("asfr"))
     wpp = of_one_revision(inputs.wpp[inputs.wpp["series"] == "asfr"], inputs.settings.wpp_revision)
     sources = {
-        "the rates given": own[~own["is_survey"]],
+        "given": own[~own["is_survey"]],
         "surveys": own[own["is_survey"]],
-        "WPP": wpp.assign(time=wpp["year"] + 0.5),
+        "wpp": wpp.assign(time=wpp["year"] + 0.5),
     }
     within = inputs.settings.max_survey_distance_years
     (before, source), (after, _) = (
@@ -128,9 +124,9 @@ def _survival(rows: pd.DataFrame, inputs: PopulationInputs) -> tuple[np.ndarray,
         rows, national(inputs.rates("lx")), GROUPS, 0, inputs.settings.max_survey_distance_years
     )
     with np.errstate(divide="ignore", invalid="ignore"):
-        options = {"the life table": life_table[:, 1:] / life_table[:, :-1]}
-    for sex, name in (("female", "WPP's cohorts of women"), ("all", "WPP's cohorts of both sexes")):
-        options[name] = _wpp_cohort_survival(rows, inputs, sex)
+        options = {"life_table": life_table[:, 1:] / life_table[:, :-1]}
+    for sex in ("female", "all"):
+        options[f"wpp_{sex}"] = _wpp_cohort_survival(rows, inputs, sex)
     return _first_whole(options)
 
 

@@ -4,7 +4,8 @@ import math
 
 import pandas as pd
 
-from ...common.frames import first_of_each, is_among, looked_up, nearest_in_time, positive, stacked, worded
+from ...common.frames import first_of_each, is_among, looked_up, nearest_in_time, positive, stacked
+from ...common.wording.sentences import sentence, sentences
 from .. import formulas
 from ..ages import upper_ages
 from ..census import persons
@@ -40,8 +41,9 @@ def best_age_shares(guides: pd.DataFrame, years: pd.DataFrame, inputs: Populatio
 
 
 def ages_in_words(oldest_age: pd.Series) -> pd.Series:
-    ages = "ages 0-" + oldest_age.replace(math.inf, 0).astype("int64").astype("str")
-    return ages.mask(oldest_age == 0, "children under 1").mask(oldest_age == math.inf, "the population")
+    ages = {0: sentence("guide_shares.infants"), math.inf: sentence("guide_shares.everyone")}
+    ranges = {age: sentence("guide_shares.children", oldest_age=age) for age in oldest_age.unique()}
+    return oldest_age.map(ranges | ages).astype("str")
 
 
 def _counted(summed: Summed, oldest_age: float, inputs: PopulationInputs) -> pd.DataFrame:
@@ -55,8 +57,7 @@ def _by_child_ages(inputs: PopulationInputs) -> list[pd.DataFrame]:
     for oldest in upper_ages(census["age_group"].unique(), inputs.settings.oldest_child_age):
         children = persons(census, 0, oldest)
         if len(children):
-            summed = inputs.hierarchy.summed(children, is_census=True, named=census)
-            found.append(_counted(summed, oldest, inputs))
+            found.append(_counted(inputs.census_sums(children), oldest, inputs))
             lacking = census[~is_among(census, children[children["value"] > 0], AREA_YEAR)]
             census = census[is_among(census, lacking, ["country", "year"])]
     return found
@@ -102,7 +103,7 @@ def _with_borrowed_ages(
     rows = counted.loc[nearest.index]
     youth = looked_up(rows.assign(year=nearest["from_year"].astype("int64")), lenders, AREA_YEAR, "youth")
     nearest = nearest.assign(ages=ages_in_words(nearest["oldest_age"]))
-    note = worded(nearest, " Weighted by the area's proportion of {ages} in the census of {from_year:.0f}.")
+    note = sentences(nearest, "guide_shares.borrowed_ages")
     weighted = _rescaled(rows, youth.fillna(1)).assign(note=rows["note"] + note.where(youth.notna(), ""))
     return stacked([counted.drop(index=rows.index), weighted])
 
@@ -114,7 +115,7 @@ def _between_censuses(rows: pd.DataFrame, counted: pd.DataFrame, inputs: Populat
     rows = _with_changes(rows, census_changes(counted, census_pairs(counted, "next"), inputs))
     moves = (rows["year"] > rows["from_year"]) & rows["ratio"].notna()
     line = formulas.on_line(rows["year"], rows["from_year"], 1, rows["other_year"], rows["ratio"])
-    note = worded(rows[moves], " The share is on the line to that in the census of {other_year:.0f}.{doubt}")
+    note = sentences(rows[moves], "guide_shares.between_censuses") + rows.loc[moves, "doubt"].astype("str")
     is_nearer = rows["other_year"] - rows["year"] < rows["year"] - rows["from_year"]
     return _rescaled(rows, line.where(moves, 1)).assign(
         census_year=rows["census_year"].mask(is_nearer, rows["other_year"]),
@@ -134,11 +135,8 @@ def _after_last_census(rows: pd.DataFrame, totals: pd.DataFrame, inputs: Populat
     factor = 1 + (settings.trend_weight * spans).clip(upper=1) * (1 - rows["ratio"])
     moved = _rescaled(rows, factor.clip(lower=1 - settings.max_drift_loss_pct / 100).where(moves, 1))
     moved["drift"] = (moved["share"] / positive(rows["share"])).where(moves)
-    note = worded(
-        moved[moves].assign(change=moved["drift"] - 1, weight=settings.trend_weight),
-        " Moved by {change:+.1%}, at {weight:.0%} of the trend in total population since the census of "
-        "{other_year:.0f}.{doubt}",
-    )
+    figures = moved.assign(change_pct=100 * (moved["drift"] - 1), weight=settings.trend_weight)[moves]
+    note = sentences(figures, "guide_shares.after_census") + figures["doubt"].astype("str")
     return moved.assign(note=rows["note"] + note.reindex(rows.index).fillna(""))
 
 
@@ -156,7 +154,7 @@ def _rescaled(rows: pd.DataFrame, factor: pd.Series) -> pd.DataFrame:
 def _with_age_noted(rows: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
     limit = inputs.settings.max_census_age_years
     is_old = rows["year"] - rows["census_year"] > limit
-    note = f" The census is over {limit} years old, so the figure is rough and its interval wider."
+    note = sentence("guide_shares.old_census", limit=limit)
     return rows.assign(note=rows["note"].mask(is_old, rows["note"] + note))[COLUMNS]
 
 

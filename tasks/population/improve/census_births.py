@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.settings.population import PopulationSettings
-from ...common.frames import first_of_each, is_among, national, stacked, worded
+from ...common.frames import first_of_each, is_among, national, stacked
+from ...common.wording.sentences import sentence, sentences
 from .. import formulas
 from ..findings import exceeds
 from ..inputs import PopulationInputs
@@ -13,7 +14,6 @@ from ..rows import AREA, AREA_YEAR
 _CENSUS_WORDS = r"(?i)census|recensement|censo|\b(?:rgph|phc)"
 _SURVEY_WORDS = r"(?i)survey|enqu[eê]te|encuesta|inqu[eé]rito|dhs|mics|\beds"
 _UN_WORDS = r"(?i)wpp|population prospects"
-_NO_LINE = " No line through it and another survey can be carried this far (`population.max_cbr_line_reach`)."
 
 
 def crude_birth_rates(inputs: PopulationInputs) -> pd.DataFrame:
@@ -31,7 +31,7 @@ def from_census_cbr(censuses: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFrame
     """Step 1c: the census's population (`value`) times its own CBR."""
     cbr = rates[rates["is_census"]].groupby(AREA_YEAR, as_index=False).agg(cbr=("value", "mean"))
     rows = censuses[[*AREA_YEAR, "value"]].merge(cbr, on=AREA_YEAR)
-    return _births(rows, "census", "{value:,.0f} persons in the census of {year} x its CBR of {cbr:.1f}.")
+    return _births(rows, "census", "guide_births.census_cbr")
 
 
 def from_survey_cbr(
@@ -60,14 +60,12 @@ def from_survey_cbr(
     one = nearest[~is_among(nearest, two, AREA_YEAR)]
     one = one.assign(
         added_sd=np.hypot(one["se"] / one["cbr"], settings.intervals.growth_sd_per_year * one["distance"]),
-        why=np.where(is_among(one, pairs[pairs.duplicated(AREA_YEAR)], AREA_YEAR), _NO_LINE, ""),
     )
-    words = "{value:,.0f} persons in the census of {year} x a CBR of {cbr:.2f}, "
-    on_line = words + "on the line through surveys of {time:.1f} and {time_2:.1f} (13.5)."
-    return stacked(
-        _births(rows, "survey_cbr", text).assign(added_sd=rows["added_sd"])
-        for rows, text in ((two, on_line), (one, words + "from one survey of {time:.1f}.{why}"))
-    )
+    has_other = is_among(one, pairs[pairs.duplicated(AREA_YEAR)], AREA_YEAR)
+    from_two = _births(two.round({"time": 1, "time_2": 1}), "survey_cbr", "guide_births.two_surveys")
+    from_one = _births(one.round({"time": 1}), "survey_cbr", "guide_births.one_survey")
+    from_one.loc[has_other, "reason"] += sentence("guide_births.no_line")
+    return stacked([from_two.assign(added_sd=two["added_sd"]), from_one.assign(added_sd=one["added_sd"])])
 
 
 def _on_lines(nearest: pd.DataFrame, pairs: pd.DataFrame, reach: float) -> pd.DataFrame:
@@ -84,10 +82,10 @@ def _on_lines(nearest: pd.DataFrame, pairs: pd.DataFrame, reach: float) -> pd.Da
     ]
 
 
-def _births(rows: pd.DataFrame, method: str, words: str) -> pd.DataFrame:
+def _births(rows: pd.DataFrame, method: str, code: str) -> pd.DataFrame:
     return rows[AREA_YEAR].assign(
         method=method,
         value=formulas.births_from_cbr(rows["value"], rows["cbr"]),
         census_year=rows["year"].astype(float),
-        reason=worded(rows, words),
+        reason=sentences(rows, code),
     )

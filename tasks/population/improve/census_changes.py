@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from ...common.frames import looked_up, positive, stacked
+from ...common.wording.sentences import sentence
 from ..inputs import PopulationInputs
 from ..rows import AREA, AREA_YEAR, FAMILY, FAMILY_YEAR
 
 PAIR = [*FAMILY_YEAR, "other_year"]
 _UNMATCHED = ""
-_NO_TREND = " It has no trend of its own, since the other census did not count it."
-_LESS_TREND = " As much of its change is left out as the areas in only one of the censuses could explain."
+_NO_TREND = sentence("guide_shares.no_trend")
+_LESS_TREND = sentence("guide_shares.less_trend")
 
 
 def census_pairs(counted: pd.DataFrame, other: Literal["next", "previous"]) -> pd.DataFrame:

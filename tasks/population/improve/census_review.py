@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...common.frames import is_among, listed, looked_up, national, positive, stacked
+from ...common.frames import is_among, looked_up, national, positive, stacked
 from ..findings import cause_of, exceeds, judged, reported
 from ..hierarchy import as_parents
 from ..inputs import PopulationInputs
@@ -30,9 +30,7 @@ def compare_censuses(inputs: PopulationInputs) -> pd.DataFrame:
         rows,
         "share_drift",
         exceeds(rows["statistic"].abs(), limit),
-        "The share of the parent's population changed by {statistic:+.0f}% between the censuses of "
-        "{other_year} and {year}. If boundaries moved, give `population.boundary_changes`; if a count is in "
-        "doubt, set `population.share_drift = false`, so that the change is not carried on.",
+        "share_drift.moved",
         limit,
     )
     later = counted.merge(pairs, on=[*FAMILY, "year"])
@@ -43,12 +41,10 @@ def compare_censuses(inputs: PopulationInputs) -> pd.DataFrame:
         [*FAMILY, "year", "other_year"], as_index=False
     )
     undeclared = reported(
-        as_parents(alone.agg(names=("name", listed), value=("name", "size"))).assign(subject="census"),
+        as_parents(alone.agg(names=("name", sorted), value=("name", "size"))).assign(subject="census"),
         "boundary_change",
         "flag",
-        "Only one of the censuses of {other_year} and {year} has {names}. If areas were split or merged, "
-        "give `population.boundary_changes`; if one was renamed, give an alias; if one was left out, add "
-        "it. Until then no trend is carried on from a change of share that these areas could explain.",
+        "boundary_change.undeclared",
     )
     return stacked([drift, undeclared])
 
@@ -61,17 +57,13 @@ def census_against_wpp(inputs: PopulationInputs) -> pd.DataFrame:
     rows = rows.assign(
         subject="population", reference=reference, statistic=100 * (rows["value"] / reference - 1)
     )
-    is_part = rows["is_sum"] & (rows["value"] < inputs.settings.min_whole_share * reference)
+    is_part = is_among(rows, inputs.short_censuses, AREA_YEAR)
     rows = rows.assign(
         cause=cause_of(rows, "differs", part_of_nation=is_part),
         coverage_impact_pct=np.where(is_part, 100.0, np.nan),
     )
-    counted = "The census counts {value:,.0f} persons, {statistic:+.0f}% from WPP's {reference:,.0f}. "
     messages = {
-        "differs": counted + "Ask the statistical office whether it has adjusted the count.",
-        "part_of_nation": counted
-        + "Its areas have been given all of the nation's births. If they are only some "
-        "of its areas, those figures are far too high: add the nation's own row (an empty `area`) to the "
-        "census.",
+        "differs": ("census_total.gap", "census_total.differs"),
+        "part_of_nation": ("census_total.gap", "census_total.part_of_nation"),
     }
     return judged(rows, "census_total", exceeds(rows["statistic"].abs(), limit), messages, limit)

@@ -5,6 +5,8 @@ from enum import IntEnum, auto
 import pandas as pd
 
 from ...common.frames import first_of_each
+from ...common.wording.sentences import sentences
+from ..reasons import wrapped
 from ..rows import AREA_YEAR
 
 
@@ -62,12 +64,10 @@ def with_choice(rows: pd.DataFrame, override: str | None) -> pd.DataFrame:
     if len(chosen):
         guide = chosen[AREA_YEAR].merge(first_of_each(rows, AREA_YEAR, PRECEDENCE), on=AREA_YEAR)["method"]
         rows.loc[chosen.index, "guides_method"] = guide.set_axis(chosen.index)
-        rows.loc[chosen.index, "reason"] += (
-            " Preferred by the settings; the guide's choice is " + guide.set_axis(chosen.index) + "."
-        )
+        rows.loc[chosen.index, "reason"] += sentences(rows.loc[chosen.index], "guide_choice.by_settings")
     return rows
 
 
 def with_passed_over(rows: pd.DataFrame, steps: pd.Series) -> pd.DataFrame:
-    ending = (" Passed over: " + steps[steps != ""] + ".").reindex(rows.index).fillna("")
+    ending = wrapped(steps[steps != ""], "guide_choice.passed_over", "steps").reindex(rows.index).fillna("")
     return rows.assign(reason=rows["reason"] + ending)

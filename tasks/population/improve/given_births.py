@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.tables.population_inputs import BIRTHS
-from ...common.frames import first_of_each, looked_up, nearest_in_time, stacked, worded
+from ...common.frames import first_of_each, looked_up, nearest_in_time, stacked
+from ...common.wording.sentences import sentence, sentences
 from ..hierarchy import Summed
 from ..inputs import PopulationInputs
 from ..parts.tables import settled_births
+from ..reasons import said_where
 from ..rows import AREA, AREA_YEAR
 from .choice import as_estimates
 from .plausibility import implausible_areas
@@ -64,14 +66,16 @@ def given_births(inputs: PopulationInputs) -> GivenBirths:
         births[births["method"] == name] for name in ("crvs", "projection", "census")
     )
 
-    projections = _described(projections, "Projection from the census of {census_year:.0f}")
+    projections = _described(projections, sentences(projections, "guide_births.projected"))
     projected = first_of_each(projections.assign(age=-projections["census_year"]), AREA_YEAR, "age")
     return GivenBirths(
         registered=_registered(crvs, _summed(rows[is_crvs], inputs).rows, rows[is_crvs], inputs),
         projections=projections,
         projected=projected[COLUMNS],
         spliced=spliced_projections(projections)[COLUMNS],
-        counted=_described(counted.assign(census_year=counted["year"]), "Births from the census of {year}"),
+        counted=_described(
+            counted.assign(census_year=counted["year"]), sentences(counted, "guide_births.counted")
+        ),
         families=summed.families,
         implausible=implausible,
         disagreements=settled.disagreements,
@@ -93,14 +97,10 @@ def _unstated_base(rows: pd.DataFrame, inputs: PopulationInputs) -> pd.Series:
     return known["from_year"].fillna(first["year"]).astype(float)
 
 
-def _described(rows: pd.DataFrame, words: str) -> pd.DataFrame:
-    ending = pd.Series(
-        np.where(rows["is_sum"] | rows["is_superseded"].eq(True), ": the sum of its areas.", "."),
-        index=rows.index,
-        dtype="str",
-    )
+def _described(rows: pd.DataFrame, reason: pd.Series) -> pd.DataFrame:
+    ending = said_where(rows, rows["is_sum"] | rows["is_superseded"].eq(True), "guide_births.summed")
     no_fault = pd.Series(None, index=rows.index, dtype="str")
-    return rows.assign(reason=worded(rows, words) + ending, fault=no_fault)[COLUMNS]
+    return rows.assign(reason=reason + ending, fault=no_fault)[COLUMNS]
 
 
 def _registered(
@@ -114,12 +114,11 @@ def _registered(
     )
     least = inputs.settings.min_crvs_completeness
     rows = adjusted.assign(count=count, completeness=completeness, least=least, census_year=np.nan)
-    stated = rows.dropna(subset="completeness")
-    words = worded(stated, "{count:,.0f} registered births over a completeness of {completeness:.1%}")
-    rows["words"] = words.reindex(rows.index).fillna("Registered births, taken as complete")
+    reason = sentences(rows.dropna(subset="completeness"), "guide_births.registered_adjusted")
+    reason = reason.reindex(rows.index).fillna(sentence("guide_births.registered"))
     too_low = rows[(rows["completeness"] - least).round(9) < 0]
-    fault = worded(too_low, "registration in {year} is {completeness:.0%} complete, under {least:.0%}")
-    return _described(rows, "{words}").assign(fault=fault.reindex(rows.index), completeness=completeness)
+    fault = sentences(too_low, "passed_over.incomplete")
+    return _described(rows, reason).assign(fault=fault.reindex(rows.index), completeness=completeness)
 
 
 def within_census_limit(rows: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:

@@ -5,21 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...common.frames import each_year, first_of_each, looked_up, national, nearest_in_time, positive, stacked
+from ...common.frames import (
+    each_year,
+    first_of_each,
+    is_among,
+    looked_up,
+    national,
+    nearest_in_time,
+    positive,
+    stacked,
+)
 from .. import formulas
 from ..findings import exceeds
 from ..inputs import PopulationInputs
 from ..rows import AREA, AREA_YEAR
 
 # In the order of choice.
-GROWTH_SOURCES = {
-    "given": "the growth rate given (14.1)",
-    "crvs": "the median growth of registered births (14.2)",
-    "projection": "the growth of projected births",
-    "under5": "the growth of ages 0-4 (14.3)",
-    "abbreviated_projection": "the abbreviated projection's growth (14.5)",
-    "wpp": "the growth of WPP's births (14.4)",
-}
+GROWTH_SOURCES = ("given", "crvs", "projection", "under5", "abbreviated_projection", "wpp")
 BASE = [*AREA, "method", "from_year"]
 
 
@@ -120,6 +122,7 @@ def _under5(rows: pd.DataFrame, inputs: PopulationInputs) -> pd.Series:
     projected = national(inputs.rates("under5_population")).astype({"year": "int64"})
     projected = projected.groupby(AREA_YEAR, as_index=False)[["value"]].mean()
     counted = national(inputs.census_under5.rows)
+    counted = counted[~is_among(counted, inputs.short_censuses, AREA_YEAR)]
     both = stacked([projected, counted[[*AREA_YEAR, "value"]]]).drop_duplicates(AREA_YEAR)
     rate = _between_points(rows, projected, [], goes_on_from=1)
     return rate.fillna(_between_points(rows, both, [], goes_on_from=1))

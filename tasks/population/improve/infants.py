@@ -2,11 +2,13 @@
 
 import pandas as pd
 
-from ...common.frames import first_of_each, is_among, looked_up, national, positive, stacked, worded
+from ...common.frames import first_of_each, is_among, looked_up, national, positive, stacked
+from ...common.wording.sentences import sentence, sentences
 from .. import formulas
 from ..hierarchy import as_parents
 from ..inputs import PopulationInputs
 from ..mortality import infant_mortality
+from ..reasons import only, without
 from ..rows import AREA_YEAR, FAMILY_YEAR
 from .bases import Bases
 from .choice import PRECEDENCE
@@ -76,12 +78,13 @@ def _programmes_own(
         rows, rows[is_chosen], AREA_YEAR
     )
     stands_in = (rows["method"] == "reported") & ~has_other
-    why = looked_up(rows, preferred, KEY, "reason").str.extract(r"( (?:Passed over|Preferred by).*)")[0]
-    why = why.mask(stands_in, " No births with an IMR are known for this year.")
+    of_births = looked_up(rows, preferred, KEY, "reason")
+    why = only(of_births, "guide_choice.by_settings") + only(of_births, "guide_choice.passed_over")
+    why = why.mask(stands_in, sentence("guide_infants.no_births"))
     return rows.assign(
         is_preferred=is_chosen | stands_in,
         is_overridden=looked_up(rows, preferred, KEY, "is_overridden").eq(True),
-        reason=rows["reason"] + why.fillna(""),
+        reason=rows["reason"] + why,
         from_year=rows["year"],
         area_level=0,
     )
@@ -91,13 +94,15 @@ def _settled(rows: pd.DataFrame, is_preferred: pd.Series) -> pd.DataFrame:
     """Rows of two origins may have met in one family, so what they say of their parent is checked anew."""
     parts = rows[is_preferred & rows["is_in_parent"]]
     is_in_parent = adds_up_to(parts, rows[is_preferred]).reindex(rows.index, fill_value=False)
-    reason = rows["reason"].str.replace(NOT_IN_PARENT, "")
-    reason = reason.where(is_preferred, reason.str.replace(r" Passed over.*", "", regex=True))
+    reason = without(rows["reason"], NOT_IN_PARENT)
+    reason = reason.where(is_preferred, without(reason, "guide_choice.passed_over"))
     return rows.assign(
         is_preferred=is_preferred,
         is_overridden=rows["is_overridden"] & is_preferred,
         is_in_parent=is_in_parent,
-        reason=reason.mask(is_preferred & ~is_in_parent & (rows["area_level"] > 0), reason + NOT_IN_PARENT),
+        reason=reason.mask(
+            is_preferred & ~is_in_parent & (rows["area_level"] > 0), reason + sentence(NOT_IN_PARENT)
+        ),
     )
 
 
@@ -116,16 +121,15 @@ def _from_births(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame
         pooled = looked_up(rows, sums, AREA_YEAR, "imr")
         differs = pooled.notna() & ~((pooled - rows["imr"]).abs() < 1e-9)
         rows["imr"] = rows["imr"].mask(differs, pooled)
-        rows["imr_source"] = rows["imr_source"].mask(differs, "its areas, whose sum this is")
+        rows["imr_source"] = rows["imr_source"].mask(differs, sentence("guide_infants.by_areas"))
 
     # WPP's row stays WPP's own figure, unless it is the one that the areas must add up to.
     wpp = inputs.wpp_targets
     own_imr = looked_up(rows, wpp, AREA_YEAR, "imr").where((rows["method"] == "wpp") & ~rows["is_preferred"])
     rows = rows.assign(
-        imr=own_imr.fillna(rows["imr"]), imr_source=rows["imr_source"].mask(own_imr.notna(), "WPP")
+        imr=own_imr.fillna(rows["imr"]),
+        imr_source=rows["imr_source"].mask(own_imr.notna(), sentence("guide_infants.by_wpp")),
     )
     rows = rows.dropna(subset="imr")
-    words = "Births x (1 - an IMR of {imr:.1f} per 1,000, from {imr_source}). {reason}"
-    return rows.assign(
-        value=formulas.surviving_infants(rows["value"], rows["imr"]), reason=worded(rows, words)
-    )
+    reason = sentences(rows, "guide_infants.from_births") + rows["reason"]
+    return rows.assign(value=formulas.surviving_infants(rows["value"], rows["imr"]), reason=reason)

@@ -4,16 +4,18 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ...common.frames import first_of_each, is_among, looked_up, national, nearest_in_time, stacked, worded
+from ...common.frames import first_of_each, is_among, looked_up, national, nearest_in_time, stacked
+from ...common.wording.sentences import sentence, sentences
 from ..hierarchy import Summed, as_parents
 from ..inputs import PopulationInputs
+from ..reasons import first_that_applies, wrapped
 from ..rows import AREA, AREA_YEAR
 from ..wpp import wpp_name
 from .abbreviated import from_abbreviated_projection
 from .census_births import crude_birth_rates, from_census_cbr, from_survey_cbr
 from .choice import PRECEDENCE, Standing, comes_after, with_choice, with_passed_over
 from .given_births import GivenBirths, best_projection, within_census_limit
-from .growth import GROWTH_SOURCES, future_births
+from .growth import future_births
 from .plausibility import (
     implausible_bases,
     plausibility_checks,
@@ -26,12 +28,12 @@ from .retrospective import at_one_level, reconciled_totals
 
 # Each method's step, and why it is passed over in a country that has nothing for it.
 STEPS = {
-    "crvs": ("1a", "no births from civil registration"),
-    "projection": ("1b", "no projection of births"),
-    "census": ("1c", "no births or CBR from a census"),
-    "survey_cbr": ("1d", "no census with a survey's CBR near it"),
-    "abbreviated_projection": ("1e", "no census of women by age"),
-    "wpp": ("1f", "no WPP births"),
+    "crvs": ("1a", "passed_over.no_crvs"),
+    "projection": ("1b", "passed_over.no_projection"),
+    "census": ("1c", "passed_over.no_census_births"),
+    "survey_cbr": ("1d", "passed_over.no_survey_cbr"),
+    "abbreviated_projection": ("1e", "passed_over.no_women"),
+    "wpp": ("1f", "passed_over.no_wpp"),
 }
 # The guide's order, then what stands in when it gives nothing. Two steps are no methods: a projection that
 # section 17.1 has spliced, and steps 1c to 1e on a census that is not the latest.
@@ -61,11 +63,13 @@ def national_births(given: GivenBirths, reported: Summed, inputs: PopulationInpu
     bases = with_faults(bases, implausible)
     usable = within_census_limit(bases[bases["fault"].isna()], inputs)
     future = future_births(usable, national(given.projections), abbreviated, inputs)
-    carried = future.assign(growth_words=future["growth_source"].map(GROWTH_SOURCES))[future["is_used"]]
-    words = "{reason} Carried on from {from_year} at {growth_pct:+.2f}% a year, by {growth_words}."
+    carried = future[future["is_used"]]
+    carried = carried.assign(
+        reason=carried["reason"].astype("str") + sentences(carried, "guide_births.carried")
+    )
     faulty = bases[bases["fault"].notna()].dropna(subset="value")
     skipped = skipped_growth(future)
-    carried = with_skips(carried.assign(reason=worded(carried, words)), implausible, skipped)
+    carried = with_skips(carried, implausible, skipped)
     carried = with_provisional_doubt(carried, implausible, inputs.settings.intervals.z)
     rows = stacked([usable, carried, faulty])
     rows = rows.drop_duplicates([*AREA_YEAR, "method"])
@@ -105,7 +109,7 @@ def _bases(given: GivenBirths, abbreviated: pd.DataFrame, inputs: PopulationInpu
                 method="wpp",
                 value=wpp["births"],
                 revision=wpp["births_revision"].replace(0, inputs.current_year),
-                reason="Births in " + wpp_name(wpp["births_revision"]) + ".",
+                reason=wrapped(wpp_name(wpp["births_revision"]), "guide_births.wpp", "wpp"),
             ),
         ]
     )
@@ -137,11 +141,9 @@ def _from_programme(reported: Summed, spliced: pd.DataFrame, inputs: PopulationI
 
 
 def described_targets(reported: pd.DataFrame) -> pd.DataFrame:
-    reason = worded(reported, "The programme's target for {vaccine}.")
-    reason = reason.mask(
-        reported["is_sum"] | reported["is_superseded"].eq(True),
-        "The sum of the programme's targets for its areas.",
-    )
+    reason = sentences(reported, "guide_births.programme")
+    is_sum = reported["is_sum"] | reported["is_superseded"].eq(True)
+    reason = reason.mask(is_sum, sentence("guide_births.programme_summed"))
     return reported[[*AREA_YEAR, "target", "value"]].assign(method="reported", reason=reason)
 
 
@@ -182,8 +184,9 @@ def _passed_over(rows: pd.DataFrame, bases: pd.DataFrame, inputs: PopulationInpu
         why = _why_not(
             later[later["country"].isin(own["country"])], own, rows[rows["method"] == method], inputs
         )
-        text[later.index] += f"; {step}, " + why.reindex(later.index).fillna(nothing)
-    return text.str.removeprefix("; ")
+        why = why.reindex(later.index).fillna(sentence(nothing))
+        text[later.index] += wrapped(why, "guide_choice.step", "why", step=step)
+    return text
 
 
 def _why_not(
@@ -193,21 +196,16 @@ def _why_not(
         return pd.Series(dtype="str")
     settings = inputs.settings
     last = nearest_in_time(rows, bases, AREA).assign(
-        first=nearest_in_time(rows, bases, AREA, "forward")["from_year"]
+        first=nearest_in_time(rows, bases, AREA, "forward")["from_year"],
+        max_census_age=settings.max_census_age_years,
+        limit=settings.max_extrapolation_years,
     )
     reasons = {
-        "its first figure is for {first:.0f}": last["from_year"].isna(),
-        "{fault}": last["fault"].notna(),
-        f"the census of {{census_year:.0f}} is over {settings.max_census_age_years} years old": (
-            rows["year"] - last["census_year"] > settings.max_census_age_years
-        ),
-        f"its figure of {{from_year:.0f}} may be carried for {settings.max_extrapolation_years} years only": (
-            rows["year"] - last["from_year"] > settings.max_extrapolation_years
-        ),
-        "there is a later census than that of {census_year:.0f}": is_among(rows, made, AREA_YEAR),
-        "no plausible growth rate carries its figure of {from_year:.0f} this far": last["from_year"].notna(),
+        "passed_over.begins_later": last["from_year"].isna(),
+        "passed_over.fault": last["fault"].notna(),
+        "passed_over.old_census": rows["year"] - last["census_year"] > settings.max_census_age_years,
+        "passed_over.carried_too_far": rows["year"] - last["from_year"] > settings.max_extrapolation_years,
+        "passed_over.later_census": is_among(rows, made, AREA_YEAR),
+        "passed_over.no_growth": last["from_year"].notna(),
     }
-    why = pd.Series(None, index=rows.index, dtype="str")
-    for words, applies in reasons.items():
-        why = why.fillna(worded(last[applies & why.isna()], words))
-    return why
+    return first_that_applies(last, reasons)

@@ -3,22 +3,21 @@
 import numpy as np
 import pandas as pd
 
-from ...common.frames import first_of_each, is_among, looked_up, national, stacked, worded
+from ...common.frames import first_of_each, is_among, looked_up, national, stacked
+from ...common.wording.sentences import sentences
 from ..findings import by_span, cause_of, coverage_impact, exceeds, reported
 from ..formulas import growth_pct
 from ..inputs import PopulationInputs
 from ..rows import AREA, AREA_YEAR
-from .growth import BASE, GROWTH_SOURCES
+from .growth import BASE
 
 KEY = [*AREA_YEAR, "method"]
 # A figure is compared with its own series over this many years on each side.
 _YEARS_AROUND = 2
 _FAULTS = {
-    "far_from_sources": "its {value:,.0f} births of {year} are far from every other source "
-    "({other}: {reference:,.0f})",
-    "far_from_series": "its {value:,.0f} births of {year} are far from the {reference:,.0f} of the years around",
-    "provisional": "its {value:,.0f} births of {year}, the last year registered, are so far under the "
-    "{reference:,.0f} of the years before that they may be provisional",
+    "far_from_sources": "implausible_births.far_from_sources",
+    "far_from_series": "implausible_births.far_from_series",
+    "provisional": "implausible_births.provisional",
 }
 
 
@@ -59,7 +58,7 @@ def implausible_bases(bases: pd.DataFrame, programme: pd.DataFrame, inputs: Popu
     is_far = is_outvoted | is_apart
     provisional = _provisional(rows[~is_far], others, settings.max_latest_fall_pct)
     rows = pd.concat([rows[is_far], provisional])
-    faults = [worded(rows[rows["cause"] == cause], words) for cause, words in _FAULTS.items()]
+    faults = [sentences(rows[rows["cause"] == cause], code) for cause, code in _FAULTS.items()]
     return rows.assign(fault=pd.concat(faults).reindex(rows.index))
 
 
@@ -97,7 +96,7 @@ def implausible_areas(births: pd.DataFrame, inputs: PopulationInputs) -> pd.Data
     )
     is_large = np.maximum(rows["value"], rows["reference"]) >= settings.area_series_min_births
     rows = rows[is_large & exceeds(_ratio(rows["value"], rows["reference"]), limit)]
-    return rows.assign(fault=worded(rows, _FAULTS["far_from_series"]))
+    return rows.assign(fault=sentences(rows, _FAULTS["far_from_series"]))
 
 
 def _usual(rows: pd.DataFrame, series: pd.DataFrame) -> pd.Series:
@@ -118,7 +117,7 @@ def _ratio(one: pd.Series, other: pd.Series) -> pd.Series:
 def skipped_growth(future: pd.DataFrame) -> pd.DataFrame:
     """The rows of `future_births` that would have been used, but for their rate."""
     first = first_of_each(future, [*BASE, "year"], "order")
-    return first.assign(growth_words=first["growth_source"].map(GROWTH_SOURCES))[~first["is_plausible"]]
+    return first[~first["is_plausible"]]
 
 
 def with_skips(carried: pd.DataFrame, implausible: pd.DataFrame, skipped: pd.DataFrame) -> pd.DataFrame:
@@ -130,10 +129,9 @@ def with_skips(carried: pd.DataFrame, implausible: pd.DataFrame, skipped: pd.Dat
         )
         later = later[later["year_fault"] > looked_up(later, carried, KEY, "from_year")]
         later = first_of_each(later[later["year_fault"] <= later["year"]], KEY, "year_fault")
-        notes.append(later.assign(note=worded(later, " A later figure is not used: {fault}.")))
+        notes.append(later.assign(note=sentences(later, "guide_births.later_unused")))
     if len(skipped):
-        words = " Not by {growth_words}: {fastest_pct:+.0f}% in a year is implausible."
-        notes.append(skipped.assign(note=worded(skipped, words)))
+        notes.append(skipped.assign(note=sentences(skipped, "guide_births.rate_skipped")))
     for rows in notes:
         carried = carried.assign(reason=carried["reason"] + looked_up(carried, rows, KEY, "note").fillna(""))
     return carried
@@ -166,23 +164,25 @@ def plausibility_checks(
                 inputs.settings.assumed_coverage_pct, implausible["reference"], implausible["value"]
             ),
         )
-        words = (
-            "The method {method} is passed over in {year}: {fault}. Look for a slip in typing, a wrong unit, "
-            "late registrations or a part of the year or country. If the figure is right, raise `population.{setting}`."
+        found.append(
+            reported(
+                rows.drop_duplicates(KEY), "implausible_births", "flag", "implausible_births.passed_over"
+            )
         )
-        found.append(reported(rows.drop_duplicates(KEY), "implausible_births", "flag", words))
     if len(skipped):
-        rows = skipped[[*BASE, "year", "growth_words"]].assign(
+        rows = skipped[[*BASE, "year", "growth_source"]].assign(
             subject=skipped["method"] + ":" + skipped["growth_source"],
             statistic=skipped["fastest_pct"],
             threshold=inputs.settings.max_carried_growth_pct,
         )
-        words = (
-            "Births of {from_year:.0f} ({method}) are not carried to {period} by {growth_words}: "
-            "{statistic:+.0f}% in a year is implausible. Check the figures behind that rate; if they are right, "
-            "raise `population.max_carried_growth_pct`."
+        found.append(
+            reported(
+                by_span(rows, [*AREA, "subject"]),
+                "implausible_growth",
+                "flag",
+                "implausible_growth.not_carried",
+            )
         )
-        found.append(reported(by_span(rows, [*AREA, "subject"]), "implausible_growth", "flag", words))
     return stacked(found)
 
 

@@ -3,27 +3,30 @@
 import numpy as np
 import pandas as pd
 
-from ...common.frames import first_of_each, is_among, looked_up, nearest_in_time, stacked, worded
+from ...common.frames import first_of_each, is_among, looked_up, nearest_in_time, stacked
+from ...common.wording.sentences import sentence, sentences
 from ..hierarchy import as_families
 from ..inputs import PopulationInputs
+from ..reasons import first_that_applies, said_where, wrapped
 from ..rows import AREA_YEAR, FAMILY, FAMILY_YEAR
 from .bases import Bases
 from .best_ages import ages_in_words
 from .choice import PRECEDENCE, Standing, as_estimates, comes_after, with_choice, with_passed_over
-from .shares import BASES, BEST_AGES, FROM_BIRTHS, FROM_CENSUS
+from .shares import BEST_AGES, FROM_BIRTHS, FROM_CENSUS
 
 # Births or children of an earlier year give way to a census taken since, even to its total population.
 _OUTDATED = {basis: f"outdated_{basis}" for basis in [*FROM_BIRTHS, "under5"]}
 # The guide's order of choice. Ours stands in where the guide has nothing.
 _ORDER = [*FROM_BIRTHS, *FROM_CENSUS, *_OUTDATED.values(), "reported", "incomplete_crvs", "bcg", BEST_AGES]
 _STEP = {name: position for position, name in enumerate(_ORDER)}
+# Each basis's step, the sentence that names it, and why it is passed over where there is nothing for it.
 STEPS = {
-    "crvs": ("2a", "no births from civil registration"),
-    "projection": ("2b", "no projection of births"),
-    "under5": ("2c by ages 0-4", "no census with that age group"),
-    "population": ("2c by population", "no census"),
+    "crvs": ("2a", "guide_choice.step", "passed_over.no_crvs"),
+    "projection": ("2b", "guide_choice.step", "passed_over.no_projection"),
+    "under5": ("2c", "guide_choice.step_by_under5", "passed_over.no_under5"),
+    "population": ("2c", "guide_choice.step_by_population", "passed_over.no_census"),
 }
-NOT_IN_PARENT = " It is not part of a set of areas that adds up to its parent."
+NOT_IN_PARENT = "guide_shares.not_in_parent"
 
 
 def shared_out(
@@ -89,16 +92,12 @@ def _prorated(
     rows = rows[~(is_short & rows["is_whole"] & ~rows["basis"].isin([*FROM_CENSUS, BEST_AGES]))]
     if rows.empty:
         return rows.assign(method="", reason="")
+    ages = wrapped(ages_in_words(rows["oldest_age"].dropna()), "guide_shares.in_census", "ages")
     rows = rows.assign(
-        words=(ages_in_words(rows["oldest_age"].dropna()) + " in the census")
-        .reindex(rows.index)
-        .fillna(rows["basis"].map(BASES)),
+        counted=ages.reindex(rows.index).fillna(wrapped(rows["basis"], "guide_shares.basis", "basis")),
         parent=inputs.hierarchy.names(rows.assign(area_id=rows["parent_area_id"])),
     )
-    reason = worded(
-        rows,
-        "{share:.3%} of {parent}'s {parent_value:,.0f} ({parent_method}), by {words} of {from_year}.{note}",
-    )
+    reason = sentences(rows, "guide_shares.prorated") + _shortfall(rows, inputs) + rows["note"]
     key = [*AREA_YEAR, "basis"]
     own = own[own["basis"] != ""]
     misses_by = (rows["value"] - looked_up(rows, own, key, "value")).abs()
@@ -118,14 +117,34 @@ def _prorated(
     )
 
 
+def _shortfall(rows: pd.DataFrame, inputs: PopulationInputs) -> pd.Series:
+    """Marks shares of the whole parent from a source that may hold only some of its areas."""
+    areas = inputs.hierarchy.areas
+    is_short = rows["total"] < inputs.settings.min_declared_share * rows["parent_value"]
+    is_short &= rows["is_whole"].astype(bool) & rows["basis"].isin([*FROM_BIRTHS, "reported"])
+    is_vouched_for = is_among(rows, areas[areas["is_declared"]], FAMILY)
+    census = rows[["country"]].assign(year=rows["from_year"])
+    counted, reference = (
+        looked_up(census, inputs.short_censuses, ["country", "year"], name) for name in ("value", "reference")
+    )
+    is_of_short_census = rows["oldest_age"].notna() & counted.notna()
+    return said_where(rows, is_short & ~is_vouched_for, "guide_shares.short_of_parent") + said_where(
+        census.assign(counted=counted, reference=reference),
+        is_of_short_census,
+        "guide_shares.short_of_nation",
+    )
+
+
 def _reconciled(parents: pd.DataFrame, shares: pd.DataFrame) -> pd.DataFrame:
     """Table 6.1: the programme's areas, scaled to the reconciled total."""
     rows = _with_parents(
         shares[(shares["basis"] == "reported") & (shares["from_year"] == shares["year"])], parents
     )
-    words = "{share:.3%} of a reconciled total of {parent_value:,.0f}, by the programme's targets (6.1)."
     return rows.assign(
-        method="reconciled", reason=worded(rows, words), standing=Standing.ON_REQUEST, step=_STEP["reported"]
+        method="reconciled",
+        reason=sentences(rows, "guide_shares.reconciled"),
+        standing=Standing.ON_REQUEST,
+        step=_STEP["reported"],
     )
 
 
@@ -160,7 +179,9 @@ def _chosen(rows: pd.DataFrame, parents: pd.DataFrame, inputs: PopulationInputs)
         is_in_parent |= adds_up_to(areas, parents).reindex(rows.index, fill_value=False)
     return rows.assign(
         is_in_parent=is_in_parent,
-        reason=rows["reason"].mask(rows["is_preferred"] & ~is_in_parent, rows["reason"] + NOT_IN_PARENT),
+        reason=rows["reason"].mask(
+            rows["is_preferred"] & ~is_in_parent, rows["reason"] + sentence(NOT_IN_PARENT)
+        ),
     )
 
 
@@ -169,13 +190,11 @@ def _passed_over(rows: pd.DataFrame, bases: Bases, own: pd.DataFrame, inputs: Po
     chosen = rows[rows["is_preferred"] & ~rows["is_overridden"]]
     families = chosen[[*FAMILY_YEAR, *PRECEDENCE]].drop_duplicates().reset_index(drop=True)
     text = pd.Series("", index=families.index, dtype="str")
-    for basis, (step, nothing) in STEPS.items():
+    for basis, (step, code, nothing) in STEPS.items():
         later = families[comes_after(families, _STEP[basis]) & (families["step"] != _STEP[basis])]
         why = _why_not(later, basis, bases, own, rows[rows["basis"] == basis], inputs)
-        text[later.index] += f"; {step}, " + why.fillna(nothing)
-    return looked_up(
-        chosen, families.assign(text=text.str.removeprefix("; ")), [*FAMILY_YEAR, *PRECEDENCE], "text"
-    )
+        text[later.index] += wrapped(why.fillna(sentence(nothing)), code, "why", step=step)
+    return looked_up(chosen, families.assign(text=text), [*FAMILY_YEAR, *PRECEDENCE], "text")
 
 
 def _why_not(
@@ -202,22 +221,19 @@ def _why_not(
     settings = inputs.settings
     limit = settings.max_census_age_years if basis in FROM_CENSUS else settings.max_extrapolation_years
     is_there = is_among(families, shares, FAMILY_YEAR)
+    is_whole = is_among(families, made[made["standing"] == Standing.WHOLE], FAMILY_YEAR)
     reasons = {
-        "{fault} in an area": last["fault"].notna(),
-        "its figures of {from_year:.0f} lack {lacking}": last["lacking"].notna(),
-        "its figures cover only part of the parent": is_there
-        & ~is_among(families, made[made["standing"] == Standing.WHOLE], FAMILY_YEAR),
-        "its figures lack this area": is_there
+        "passed_over.area_fault": last["fault"].notna(),
+        "passed_over.lacks_areas": last["lacking"].notna(),
+        "passed_over.part_of_parent": is_there & ~is_whole,
+        "passed_over.lacks_this_area": is_there
         & ((families["standing"] != Standing.WHOLE) | last["from_year"].isna()),
-        "there is a later census than its figures of {from_year:.0f}": is_there,
-        f"its figures of {{from_year:.0f}} are over {limit} years old": families["year"] - last["from_year"]
-        > limit,
-        f"its census is over {settings.max_census_age_years} years old": last["from_year"].notna(),
-        "it has nothing this early": is_among(families, counts, FAMILY),
+        "passed_over.outdated": is_there,
+        "passed_over.old_figures": families["year"] - last["from_year"] > limit,
+        "passed_over.old_base": last["from_year"].notna(),
+        "passed_over.too_early": is_among(families, counts, FAMILY),
     }
-    for words, applies in reasons.items():
-        why = why.fillna(worded(last[applies & why.isna()], words))
-    return why
+    return first_that_applies(last.assign(limit=limit, max_census_age=settings.max_census_age_years), reasons)
 
 
 def adds_up_to(areas: pd.DataFrame, parents: pd.DataFrame) -> pd.Series:

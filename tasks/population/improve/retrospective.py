@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ....schemas.settings.population import PopulationSettings
-from ...common.frames import first_of_each, is_among, looked_up, positive, worded
+from ...common.frames import first_of_each, is_among, looked_up, positive
+from ...common.wording.sentences import sentences
 from .. import formulas
 from ..breaks import across, with_breaks
 from ..findings import exceeds
@@ -34,11 +35,9 @@ def spliced_projections(projections: pd.DataFrame) -> pd.DataFrame:
     )
     rows = rows[~(rows["year"] >= end)]
     bent = rows[rows["factor"] != 1]
-    words = (
-        "Projection from the census of {census_year:.0f} x {factor:.4f}, to meet the projection from "
-        "that of {next_census:.0f} (17.1)."
+    rows = rows.assign(
+        reason=sentences(bent, "guide_births.spliced").reindex(rows.index).fillna(rows["reason"])
     )
-    rows = rows.assign(reason=worded(bent, words).reindex(rows.index).fillna(rows["reason"]))
     return first_of_each(rows.assign(age=-rows["census_year"]), AREA_YEAR, "age")
 
 
@@ -70,21 +69,16 @@ def at_one_level(reported: pd.DataFrame, settings: PopulationSettings) -> pd.Dat
         kept_year=looked_up(rows, chosen, ["series"], "year"),
         method="retrospective",
     )
-    words = "The programme's target x {factor:.4f}, to the level of its method in {kept_year} (17.2)."
-    return rows.assign(value=rows["value"] * rows["factor"], reason=worded(rows, words))[
-        [*AREA_YEAR, "target", "method", "value", "reason"]
-    ]
+    return rows.assign(
+        value=rows["value"] * rows["factor"], reason=sentences(rows, "guide_births.at_one_level")
+    )[[*AREA_YEAR, "target", "method", "value", "reason"]]
 
 
 def reconciled_totals(sums: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
     """Section 6.1: the average of the `total` of the programme's areas and another `value` for the nation."""
     rows = sums[[*AREA_YEAR, "total"]].merge(others[[*AREA_YEAR, "value", "method"]], on=AREA_YEAR)
-    words = (
-        "The average of the programme's areas, {total:,.0f}, and the nation's {method} figure, "
-        "{value:,.0f} (6.1)."
-    )
     return rows[AREA_YEAR].assign(
         method="reconciled",
         value=formulas.reconciled_total(rows["total"], rows["value"]),
-        reason=worded(rows, words),
+        reason=sentences(rows, "guide_births.reconciled"),
     )

@@ -10,13 +10,13 @@ from ....schemas.tables.population_inputs import BIRTHS, CENSUS
 from ...common.frames import (
     each_year,
     is_among,
-    listed,
     looked_up,
     national,
     nearest_in_time,
     positive,
     stacked,
 )
+from ...common.wording.sentences import sentence, sentences
 from ..assess.sums import source_sums
 from ..findings import by_span, cause_of, coverage_impact, exceeds, judged, reported, years_label
 from ..formulas import relative_error_pct
@@ -28,7 +28,7 @@ from .census_faults import unusable_censuses
 from .census_review import census_against_wpp, compare_censuses
 from .given_births import GivenBirths
 from .growth import given_growth
-from .shares import BASES, BEST_AGES, FROM_BIRTHS
+from .shares import BEST_AGES, FROM_BIRTHS
 
 
 def review(rows: pd.DataFrame, given: GivenBirths, bases: Bases, inputs: PopulationInputs) -> pd.DataFrame:
@@ -71,10 +71,7 @@ def _lacking_births(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFr
         lacking,
         "national_births",
         "missing",
-        "No step of the checklist gives national births for {period}. Ingest WPP's demographic indicators; "
-        "or `births` that were registered, projected or counted in a census, with a `growth` rate in `rates`. "
-        "A census of persons gives only the areas' shares, unless `rates` has a birth rate (`cbr`) too. "
-        "If only an older WPP revision has these years, set `population.wpp_revision`.",
+        "national_births.none",
     )
 
 
@@ -85,8 +82,7 @@ def _lacking_infants(births: pd.DataFrame, infants: pd.DataFrame) -> pd.DataFram
         lacking.assign(area_id=lacking["country"], subject="surviving_infants"),
         "infant_mortality",
         "missing",
-        "Births of {period} have no surviving infants, for want of an infant mortality rate; no fixed factor "
-        "is used. Ingest `rates` with `imr`, a household survey, or WPP's demographic indicators.",
+        "infant_mortality.none",
     )
 
 
@@ -104,28 +100,16 @@ def _lacking_areas(births: pd.DataFrame, bases: Bases, inputs: PopulationInputs)
     first = (last_known + 1).fillna(lacking[["first", "valid_from"]].max(axis="columns"))
     lacking = lacking.assign(period=years_label(first, lacking["year"]))
     faults = bases.faults.dropna(subset="lacking").sort_values("year").drop_duplicates(FAMILY, keep="last")
-    faults = faults.assign(
-        why=" One source (" + faults["basis"].map(BASES).astype("str") + ") lacks " + faults["lacking"] + "."
-    )
+    faults = faults.assign(why=sentences(faults, "area_births.source_lacks"))
     lacking = lacking.assign(why=looked_up(lacking, faults, FAMILY, "why"))
     is_absorbed = is_among(lacking, births[births["is_in_parent"]], [*FAMILY, "year"])
-    absorbed = " Those methods give all of the parent's births to the other areas."
-    lacking["why"] = lacking["why"].mask(is_absorbed, absorbed)
+    lacking["why"] = lacking["why"].mask(is_absorbed, sentence("area_births.absorbed"))
     found = lacking.groupby(["country", "year", "period", "area_level"], as_index=False).agg(
-        value=("area", "size"), names=("area", listed), why=("why", "first")
+        value=("area", "size"), names=("area", sorted), why=("why", "first")
     )
-    return reported(
-        found.assign(
-            area_id=found["country"],
-            subject="level_" + found["area_level"].astype("str"),
-            why=found["why"].fillna(""),
-        ),
-        "area_births",
-        "missing",
-        "{value} areas of level {area_level} have no births by the guide's methods for {period}: {names}.{why} "
-        "Ingest a recent `census` or `births` for all the areas under their parent. If areas were split or "
-        "merged, give `population.boundary_changes`; if a name is another's, give it as an alias.",
-    )
+    found = found.assign(area_id=found["country"], subject="level_" + found["area_level"].astype("str"))
+    said = sentences(found, "area_births.none") + found["why"].astype("str").fillna("")
+    return reported(found, "area_births", "missing", said + sentence("area_births.remedy"))
 
 
 def _far_from_base(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
@@ -136,8 +120,7 @@ def _far_from_base(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFra
         rows,
         "extrapolation",
         rows["statistic"] > limit,
-        "Births are carried {statistic:.0f} years on from {from_year:.0f} ({method}); the guide prefers no "
-        "more than {threshold}. Ask the statistical office for later figures or a projection.",
+        "extrapolation.too_far",
         limit,
     )
 
@@ -149,18 +132,13 @@ def _against_wpp(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame
     rows = rows.assign(
         subject="births",
         reference=reference,
-        ratio=rows["value"] / positive(reference),
         statistic=relative_error_pct(rows["value"] - reference, positive(rows["value"])),
         coverage_impact_pct=coverage_impact(inputs.settings.assumed_coverage_pct, rows["value"], reference),
     )
     is_short = (rows["method"] == "crvs") & rows["completeness"].isna() & (rows["statistic"] < 0)
-    found = (
-        "The preferred births of {year}, {value:,.0f} ({method}), are {ratio:.0%} of WPP's {reference:,.0f}. "
-    )
     messages = {
-        "incomplete_registration": found + "Registration was taken as complete: give its `completeness`.",
-        "differs": found + "Check that they are persons and adjusted for omissions (13.1), or prefer another "
-        "method with `population.national_method`.",
+        "incomplete_registration": ("estimate_comparison.gap", "estimate_comparison.incomplete_registration"),
+        "differs": ("estimate_comparison.gap", "estimate_comparison.differs"),
     }
     limit = inputs.settings.source_difference_pct
     rows = rows.assign(cause=cause_of(rows, "differs", incomplete_registration=is_short))
@@ -178,8 +156,7 @@ def _old_projections(projected: pd.DataFrame, inputs: PopulationInputs) -> pd.Da
         ),
         "census_age",
         "flag",
-        "The projection for {period} rests on the census of {census_year:.0f}, over {threshold} years "
-        "before, and is not used. Ask for a projection from a later census, or mend its `base_year`.",
+        "census_age.not_used",
     )
 
 
@@ -199,9 +176,7 @@ def _old_censuses(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFram
         ),
         "census_age",
         "flag",
-        "The shares of the areas of level {area_level} in {period} rest on the census of {census_year:.0f}, over "
-        "{threshold} years before. Plan with their intervals, which are wider, and ingest a later `census` or "
-        "the areas' `births`.",
+        "census_age.old_shares",
     )
 
 
@@ -218,11 +193,9 @@ def _unmet_override(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFr
         unmet = unmet.assign(
             area_id=unmet["country"], subject=setting, period=years_label(unmet["first"], unmet["year"])
         )
-        words = (
-            f"`population.{setting}` asks for {method}, which the inputs do not give in {{value}} years of "
-            "{period}. The guide's choice is preferred there."
+        found.append(
+            reported(unmet.assign(method=method), "method_override", "missing", "method_override.unmet")
         )
-        found.append(reported(unmet, "method_override", "missing", words))
     return stacked([pd.DataFrame(), *found])
 
 
@@ -252,16 +225,9 @@ def compare_bases(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFram
             inputs.settings.assumed_coverage_pct, rows["value"], rows["value_other"]
         ),
     )
-    found = (
-        "Births are {value:,.0f} by {method} and {reference:,.0f} by {subject}, {statistic:+.0f}% of their "
-        "average. "
-    )
     messages = {
-        "differs": found
-        + "Fertility, migration or use of services across the boundary sets this area apart: "
-        "plan with the interval.",
-        "child_ages": found + "The census's child ages conflict here: infants may have been missed or given "
-        "the wrong age. Plan with the interval, and compare with first doses before cutting a supply.",
+        "differs": ("proration_bases.gap", "proration_bases.differs"),
+        "child_ages": ("proration_bases.gap", "proration_bases.child_ages"),
     }
     is_chance = (rows["cause"] == "child_ages") & (
         (rows["value"] - rows["reference"]).abs() < inputs.settings.intervals.z * rows["value"] ** 0.5
@@ -283,10 +249,5 @@ def _doubtful_rates(inputs: PopulationInputs) -> pd.DataFrame:
     rows = (
         rows.astype({"year": "int64"}).assign(subject=rows["rate"]).drop_duplicates([*AREA_YEAR, "subject"])
     )
-    messages = {
-        "out_of_range": "The {rate} of {value:g} is outside `population.{rate}_range`, and is not used. "
-        "Give it per 1,000.",
-        "fraction": "The growth rate {value:g} was read as a fraction, {fraction:.2%} a year. Give it in "
-        "per cent; if it is so already, set `population.growth_fraction_below = 0`.",
-    }
+    messages = {"out_of_range": "rate_unit.out_of_range", "fraction": "rate_unit.fraction"}
     return reported(rows, "rate_unit", "flag", messages)

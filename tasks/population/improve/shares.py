@@ -3,26 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from ...common.frames import is_among, nearest_in_time, positive, stacked, worded
+from ...common.frames import is_among, nearest_in_time, positive, stacked
+from ...common.wording.sentences import sentences
 from .. import formulas
 from ..boundaries import in_areas_of_the_year
 from ..hierarchy import Summed
 from ..inputs import PopulationInputs
+from ..reasons import said_where
 from ..rows import AREA, AREA_YEAR, FAMILY, FAMILY_YEAR
 from .census_changes import census_changes, census_pairs
 
 BEST_AGES = "best_ages"
-BASES = {
-    "crvs": "registered births",
-    "projection": "projected births",
-    "census": "births in the census",
-    "under5": "ages 0-4 in the census",
-    "population": "the population in the census",
-    "reported": "the programme's targets",
-    "incomplete_crvs": "incompletely registered births",
-    "bcg": "BCG doses",
-    BEST_AGES: "the youngest ages in the census",
-}
 FROM_BIRTHS = ["crvs", "projection", "census"]
 OLDEST_AGES = {"under5": 4.0, "population": np.inf}
 FROM_CENSUS = list(OLDEST_AGES)
@@ -63,10 +54,8 @@ def counted_shares(summed: Summed, least_whole: float, inputs: PopulationInputs)
         is_whole=~is_part, divisor=positive(families["total"].mask(is_part, families["whole"]))
     )
     families = families[families["is_complete"] | families["whole"].notna()].dropna(subset="divisor")
-    note = worded(families.dropna(subset="lacking"), " The source lacks {lacking}.").reindex(families.index)
-    families = families.assign(note=note.fillna(""))[
-        [*FAMILY_YEAR, "divisor", "total", "count", "is_whole", "note"]
-    ]
+    note = said_where(families, families["lacking"].notna(), "guide_shares.source_lacks")
+    families = families.assign(note=note)[[*FAMILY_YEAR, "divisor", "total", "count", "is_whole", "note"]]
     members = summed.rows[summed.rows["is_member"]]
     rows = members.merge(families, on=FAMILY_YEAR)
     return rows.assign(share=rows["value"] / rows["divisor"])
@@ -139,9 +128,7 @@ def with_drift(rows: pd.DataFrame, counted: pd.DataFrame, inputs: PopulationInpu
     family = [rows[name] for name in FAMILY_YEAR]
     share = share / share.groupby(family).transform("sum").where(rows["is_whole"] & moves, 1)
     drift = (share / positive(rows["share"])).where(rows["year"] > rows["other_year"])
-    note = worded(
-        rows[moves], " The share follows its change against the census of {other_year:.0f} (15.6).{doubt}"
-    )
+    note = sentences(rows[moves], "guide_shares.drift") + rows.loc[moves, "doubt"].astype("str")
     return rows.assign(share=share, drift=drift, note=rows["note"] + note.reindex(rows.index).fillna(""))[
         COLUMNS
     ]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ...common.frames import first_of_each, is_among, looked_up, stacked
-from ...common.wording.sentences import sentence, sentences
+from ...common.wording.sentences import sentences
 from ..hierarchy import as_parents
 from ..rows import AREA_YEAR
 from .areas import AreaParts, sources_of
@@ -94,7 +94,7 @@ def settled_births(births: pd.DataFrame, areas: AreaParts) -> Settled:
     # `source_sum` has the births of one file.
     found = found[found["cause"] != SAME_FILE]
     base = ":" + found["census_year"].astype("int64").astype("str")
-    what = found["method"].map(lambda method: sentence(f"births_by.{method}"))
+    what = sentences(found.assign(basis=found["method"]), "guide_shares.basis")
     subject = found["method"] + base.where(found["method"] == "projection", "")
     return Settled(rows, found.assign(subject=subject, what=what))
 
