@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from ..common.wording.sentences import sentence, sentences
+from ..common.wording.sentences import in_words, sentence, sentences
 
 
 def first_that_applies(rows: pd.DataFrame, tests: Mapping[str, pd.Series]) -> pd.Series:
@@ -25,6 +25,14 @@ def wrapped(said: pd.Series, code: str, name: str, **figures: str) -> pd.Series:
     """Each text as the figure `name` of another sentence. Few of them differ."""
     outer = {text: sentence(code, **{name: text}, **figures) for text in said.unique()}
     return said.map(outer).astype("str")
+
+
+def for_reading(rows: pd.DataFrame, column: str, language: str | None) -> pd.DataFrame:
+    """With the column's sentences in a language. With none they stay as they are, for a step to store."""
+    if language is None or column not in rows:
+        return rows
+    texts = {said: in_words(said, language) or None for said in rows[column].dropna().unique()}
+    return rows.assign(**{column: rows[column].map(texts).astype("str")})
 
 
 def without(said: pd.Series, code: str) -> pd.Series:

@@ -55,7 +55,7 @@ def population_inputs(inputs: StepInputs, tables: tuple[Table, ...]) -> Populati
 
 @_with_arrow_strings()
 def improve(inputs: StepInputs) -> Results:
-    targets = estimate_targets(population_inputs(inputs, (*_SHARED, SERVICE_COUNTS)))
+    targets = estimate_targets(population_inputs(inputs, (*_SHARED, SERVICE_COUNTS)), language=None)
     return {
         GUIDE_TARGETS: targets.rows,
         CENSUS_SHARES: targets.census_shares,
@@ -67,7 +67,9 @@ def improve(inputs: StepInputs) -> Results:
 @_with_arrow_strings()
 def assess(inputs: StepInputs) -> Results:
     assessment = assess_targets(
-        population_inputs(inputs, (*_SHARED, VACCINE_INTRODUCTIONS)), inputs.frame(GUIDE_TARGETS)
+        population_inputs(inputs, (*_SHARED, VACCINE_INTRODUCTIONS)),
+        inputs.frame(GUIDE_TARGETS),
+        language=None,
     )
     return {CHECKS: assessment.checks, PROGRAMME_SERIES: assessment.series}
 

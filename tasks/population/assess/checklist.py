@@ -9,6 +9,7 @@ from .. import formulas
 from ..hierarchy import Summed
 from ..inputs import PopulationInputs
 from ..programme import programme_cells, reported_targets, stated_method
+from ..reasons import for_reading
 from ..rows import AREA, AREA_YEAR
 from . import comparison, completeness, documentation, implied_imr, sums, trends
 
@@ -21,11 +22,15 @@ class Assessment:
     series: pd.DataFrame
 
 
-def assess_targets(inputs: PopulationInputs, estimates: pd.DataFrame) -> Assessment:
+def assess_targets(
+    inputs: PopulationInputs, estimates: pd.DataFrame, language: str | None = "en"
+) -> Assessment:
     """Steps 1 to 9 for every area. `estimates` are Part II's rows, the other sources at hand."""
     settings = inputs.settings
     if inputs.programme.empty:
-        return Assessment(comparison.nothing_to_assess(inputs), inputs.programme)
+        return Assessment(
+            for_reading(comparison.nothing_to_assess(inputs), "message", language), inputs.programme
+        )
     reported = reported_targets(inputs)
     targets = trends.with_trends(_main_targets(reported, inputs), settings)
     cells = programme_cells(inputs)
@@ -57,7 +62,7 @@ def assess_targets(inputs: PopulationInputs, estimates: pd.DataFrame) -> Assessm
         completeness.target_consistency(cells, settings),
         completeness.coverage_consistency(cells, settings),
     ]
-    return Assessment(stacked(checks), _series(cells, inputs))
+    return Assessment(for_reading(stacked(checks), "message", language), _series(cells, inputs))
 
 
 def _main_targets(reported: Summed, inputs: PopulationInputs) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import pandas as pd
 from ...common.frames import national, stacked
 from ..inputs import PopulationInputs
 from ..programme import reported_targets
+from ..reasons import for_reading
 from ..rows import AREA_YEAR
 from ..wpp import other_revisions
 from .bases import bases_of_births, bases_of_programme
@@ -29,7 +30,7 @@ class Targets:
     census_shares: pd.DataFrame
 
 
-def estimate_targets(inputs: PopulationInputs) -> Targets:
+def estimate_targets(inputs: PopulationInputs, language: str | None = "en") -> Targets:
     """Births and surviving infants for every area and year, by every method that the inputs allow."""
     given, reported = given_births(inputs), reported_targets(inputs)
     nation = national_births(given, reported, inputs)
@@ -56,4 +57,5 @@ def estimate_targets(inputs: PopulationInputs) -> Targets:
     rows = with_intervals(rows, national_evidence, share_evidence, inputs.settings.intervals)
     rows["base_year"] = rows["census_year"].fillna(rows["from_year"])
     checks = stacked([review(rows, given, bases, inputs), nation.checks])
+    rows, checks = for_reading(rows, "reason", language), for_reading(checks, "message", language)
     return Targets(rows, nation.future, checks, census_shares(nation.rows, given, reported, inputs))

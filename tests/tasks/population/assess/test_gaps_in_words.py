@@ -19,8 +19,8 @@ def checks():
     }
     tables = {name: pd.DataFrame([row | {"country": "XEX", "year": 2025}]) for name, row in rows.items()}
     inputs = PopulationInputs(tables, PopulationSettings(), 2026)
-    targets = estimate_targets(inputs)
-    found = pd.concat([targets.checks, assess_targets(inputs, targets.rows).checks])
+    targets = estimate_targets(inputs, language=None)
+    found = pd.concat([targets.checks, assess_targets(inputs, targets.rows, language=None).checks])
     return found[found["status"] == "flag"].set_index("check_name")
 
 

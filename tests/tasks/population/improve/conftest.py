@@ -4,7 +4,6 @@ import pandas as pd
 import pytest
 
 from healthcov.schemas.settings.population import PopulationSettings
-from healthcov.tasks.common.wording.sentences import in_words
 from healthcov.tasks.population.improve.targets import estimate_targets
 from healthcov.tasks.population.inputs import PopulationInputs
 
@@ -35,9 +34,7 @@ class Estimated:
             ).assign(is_placed=True, is_defined=True)
         frames = {name: rows.assign(country="XEX") for name, rows in frames.items()}
         targets = estimate_targets(PopulationInputs(frames, PopulationSettings(**settings), 2026))
-        self.rows = targets.rows.assign(reason=targets.rows["reason"].map(in_words))
-        self.checks = targets.checks.assign(message=targets.checks["message"].fillna("").map(in_words))
-        self.future_births = targets.future_births
+        self.rows, self.checks, self.future_births = targets.rows, targets.checks, targets.future_births
 
     def series(self, area, method=None, target="births"):
         """One method's rows by year, or else the guide's choice."""
