@@ -122,8 +122,17 @@ AREA_CHANGES = Table(
             required=True,
             allowed=("ends", "begins", "goes_on", "reports_late"),
         ),
-        Column("size_ratio", "number", "For an area that goes on, its size after over its size before."),
+        Column("weight_before", "number", "Its size in the data before the change; null if it begins."),
+        Column("weight_after", "number", "Its size after the change, in the same unit; null if it ends."),
     ),
+)
+
+PART_YEARS = Table(
+    "part_years",
+    "interim",
+    "One row per area and year in which it exists for only some months. Its targets are for those months.",
+    key=(*PLACE, YEAR),
+    values=(Column("months_there", "integer", "How many.", required=True, minimum=1, maximum=11),),
 )
 
 BOUNDARIES = Table(
@@ -214,6 +223,7 @@ TABLES = (
     NAME_FINDINGS,
     AREAS,
     AREA_CHANGES,
+    PART_YEARS,
     BOUNDARIES,
     SOURCES,
     CHECKS,

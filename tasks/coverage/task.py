@@ -1,6 +1,6 @@
 """The steps that settle the denominators, divide the counts by them, and weigh counts with surveys."""
 
-from ...schemas.tables.core import AREAS, CHECKS
+from ...schemas.tables.core import AREA_CHANGES, AREAS, CHECKS, PART_YEARS
 from ...schemas.tables.coverage import ADMIN_COVERAGE, COMBINED_WITHOUT, ROUTINE_RATIOS, TARGET_POPULATION
 from ...schemas.tables.evidence import SURVEY_EVIDENCE
 from ...schemas.tables.hmis import (
@@ -39,7 +39,7 @@ STEPS = [
     Step(
         name="target_population",
         reads=(
-            *(AREAS, GUIDE_TARGETS, CENSUS, CENSUS_SHARES),
+            *(AREAS, AREA_CHANGES, PART_YEARS, GUIDE_TARGETS, CENSUS, CENSUS_SHARES),
             *(HMIS_BIRTHS, HMIS_PARAMETERS, HMIS_AREAS, SERVICE_COUNTS),
         ),
         writes=(TARGET_POPULATION, COMBINED_WITHOUT, CHECKS),
@@ -50,7 +50,7 @@ STEPS = [
     Step(
         name="admin_coverage",
         reads=(
-            *(AREAS, TARGET_POPULATION, COMBINED_WITHOUT, SERVICE_COUNTS, PROGRAMME_SERIES),
+            *(AREAS, PART_YEARS, TARGET_POPULATION, COMBINED_WITHOUT, SERVICE_COUNTS, PROGRAMME_SERIES),
             *(
                 GUIDE_TARGETS,
                 CENSUS_SHARES,

@@ -1,6 +1,6 @@
 """The steps on routine data: series, then checks and adjustment, then the births that they imply."""
 
-from ...schemas.tables.core import AREAS, CHECKS
+from ...schemas.tables.core import AREA_CHANGES, AREAS, CHECKS, PART_YEARS
 from ...schemas.tables.evidence import SURVEY_EVIDENCE
 from ...schemas.tables.hmis import (
     HMIS_AREAS,
@@ -46,7 +46,7 @@ STEPS = [
     *SERIES_STEPS,
     Step(
         name="hmis_counts",
-        reads=(AREAS, HMIS_SERIES, HMIS_REPORTING, HMIS_POPULATION, CENSUS, BIRTHS, PROGRAMME),
+        reads=(AREAS, AREA_CHANGES, HMIS_SERIES, HMIS_REPORTING, HMIS_POPULATION, CENSUS, BIRTHS, PROGRAMME),
         writes=(SERVICE_COUNTS, HMIS_AREAS, HMIS_SHORTFALLS, CHECKS),
         compute=check_and_adjust,
         sections=("hmis",),
@@ -55,7 +55,7 @@ STEPS = [
     Step(
         name="hmis_denominators",
         reads=(
-            *(AREAS, HMIS_AREAS, SERVICE_COUNTS, HMIS_POPULATION),
+            *(AREAS, AREA_CHANGES, PART_YEARS, HMIS_AREAS, SERVICE_COUNTS, HMIS_POPULATION),
             *(SURVEY_EVIDENCE, SURVEY_ESTIMATES, PUBLISHED_ESTIMATES, RATES, WPP),
         ),
         writes=(HMIS_PARAMETERS, HMIS_BIRTHS, HMIS_BREAKS, CHECKS),

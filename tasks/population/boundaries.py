@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...schemas.errors import nearest_name
 from ...schemas.settings.population import BoundaryChange
+from ..areas.changes.borders import on_borders_of_the_year
 from ..areas.names import loose_name_key, name_key
 from ..common.frames import is_among, looked_up, stacked
 from ..common.wording.sentences import sentence
@@ -111,6 +112,38 @@ def in_areas_of_the_year(shares: pd.DataFrame, changes: pd.DataFrame, counted: p
         )
         shares = stacked([shares[~is_outdated], moved.drop(columns="part")]).drop(columns="change")
     return shares
+
+
+def with_projections_moved(births: pd.DataFrame, noticed: pd.DataFrame) -> pd.DataFrame:
+    """A projection goes on with the areas of its census. `noticed` are rows of `area_changes`."""
+    if noticed.empty:
+        return births
+    is_projected = births["source"] == "projection"
+    moved = on_borders_of_the_year(births[is_projected], noticed, ["births"], ["base_year"])
+    return stacked([births[~is_projected], moved.drop(columns="is_moved")])
+
+
+def across_noticed_changes(
+    shares: pd.DataFrame, noticed: pd.DataFrame, counted: pd.DataFrame
+) -> pd.DataFrame:
+    """Shares from another year, or from a census, on the borders of their own year.
+
+    New areas divide them as the first census that has them all does, or else as the data that showed the change.
+    """
+    if noticed.empty:
+        return shares
+    first_count = looked_up(noticed, counted.sort_values("year"), AREA, "value").where(
+        noticed["role"] == "begins"
+    )
+    is_counted = first_count.notna() | (noticed["role"] == "ends")
+    is_counted = is_counted.groupby([noticed["country"], noticed["change"]]).transform("all")
+    noticed = noticed.assign(weight_after=first_count.where(is_counted, noticed["weight_after"]))
+    is_current = (shares["from_year"] == shares["year"]) & shares["census_year"].isna()
+    moved = on_borders_of_the_year(shares[~is_current], noticed, ["share"], ["basis"], sides_add_up=True)
+    moved["note"] = moved["note"].mask(
+        moved.pop("is_moved"), moved["note"] + sentence("area_change.share_moved")
+    )
+    return stacked([shares[is_current], moved])
 
 
 def _parts(after: pd.DataFrame, counted: pd.DataFrame) -> pd.DataFrame:

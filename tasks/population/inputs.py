@@ -10,7 +10,7 @@ import pandas as pd
 from ...schemas.declaration import Table
 from ...schemas.frames import empty_frame
 from ...schemas.settings.population import PopulationSettings
-from ...schemas.tables.core import AREA_NAMES, AREAS
+from ...schemas.tables.core import AREA_CHANGES, AREA_NAMES, AREAS
 from ...schemas.tables.hmis import HMIS_BIRTHS, SERVICE_COUNTS
 from ...schemas.tables.population_inputs import BIRTHS, CENSUS, PROGRAMME, RATES, WPP
 from ...schemas.tables.surveys import SURVEY_ESTIMATES
@@ -88,6 +88,12 @@ class PopulationInputs:
         return stacked([stated, boundaries.dated_changes(areas[~is_among(areas, stated, AREA)])])
 
     @cached_property
+    def noticed_changes(self) -> pd.DataFrame:
+        """The rows of `area_changes`, but for the changes that the settings state."""
+        rows, key = self.table(AREA_CHANGES), ["country", "change"]
+        return rows[~is_among(rows, rows[is_among(rows, self.stated_changes[0], AREA)], key)]
+
+    @cached_property
     def wpp(self) -> pd.DataFrame:
         return self.table(WPP)
 
@@ -143,7 +149,8 @@ class PopulationInputs:
 
     @cached_property
     def births(self) -> pd.DataFrame:
-        return self.hierarchy.without_strays(self.table(BIRTHS))
+        rows = self.hierarchy.without_strays(self.table(BIRTHS))
+        return boundaries.with_projections_moved(rows, self.noticed_changes)
 
     @cached_property
     def settled_census(self) -> Settled:

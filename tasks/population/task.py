@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...schemas.declaration import Table
 from ...schemas.frames import frame_from_arrow
-from ...schemas.tables.core import AREA_NAMES, AREAS, CHECKS
+from ...schemas.tables.core import AREA_CHANGES, AREA_NAMES, AREAS, CHECKS
 from ...schemas.tables.hmis import HMIS_BIRTHS, SERVICE_COUNTS
 from ...schemas.tables.population import CENSUS_SHARES, FUTURE_BIRTHS, GUIDE_TARGETS, PROGRAMME_SERIES
 from ...schemas.tables.population_inputs import BIRTHS, CENSUS, PROGRAMME, RATES, VACCINE_INTRODUCTIONS, WPP
@@ -18,7 +18,7 @@ from .improve.targets import estimate_targets
 from .inputs import PopulationInputs
 
 _OWN_DATA = (WPP, PROGRAMME, CENSUS, BIRTHS, RATES)
-_SHARED = (AREAS, AREA_NAMES, *_OWN_DATA, SURVEY_ESTIMATES, HMIS_BIRTHS)
+_SHARED = (AREAS, AREA_CHANGES, AREA_NAMES, *_OWN_DATA, SURVEY_ESTIMATES, HMIS_BIRTHS)
 
 # Only these rows of the large tables are loaded.
 _WANTED = {

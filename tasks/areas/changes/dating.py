@@ -41,16 +41,30 @@ def _date(row: Row, event: Event, change: Change) -> None:
     row |= {"is_placed": True, "parent_area_id": home.parent_area_id, "area_level": home.area_level}
 
 
+def part_years(areas: Sequence[Row]) -> Iterator[Row]:
+    for row in areas:
+        first, last = row.get("valid_from_month"), row.get("valid_to_month")
+        for year in sorted(
+            {year for year, month in ((row["valid_from"], first), (row["valid_to"], last)) if month}
+        ):
+            start = first if first and year == row["valid_from"] else 1
+            end = last if last and year == row["valid_to"] else 12
+            yield {"area_id": row["area_id"], "year": year, "months_there": max(end - start + 1, 1)}
+
+
 def change_rows(verdicts: Verdicts, infers: bool) -> Iterator[Row]:
     """One country's rows of `area_changes`."""
     for number, change in enumerate(verdicts.changes, 1):
         for event in change.group.events if not change.doubt else ():
             before, after = change.group.levels(event)
             role = "goes_on" if event.goes_on else "ends" if event.gives else "begins"
-            ratio = after / before if event.goes_on else None
-            yield _row(number, event.place, change.group.month, role) | {"size_ratio": ratio}
+            weights = {
+                "weight_before": None if role == "begins" else before,
+                "weight_after": None if role == "ends" else after,
+            }
+            yield _row(number, event.place, change.group.month, role) | weights
     for number, newcomer in enumerate(verdicts.newcomers, len(verdicts.changes) + 1):
-        if infers and not newcomer.within:
+        if infers and newcomer.reports_late:
             yield _row(number, newcomer.place, newcomer.month, "reports_late")
 
 

@@ -97,6 +97,8 @@ def _of_newcomer(newcomer: Newcomer, settings: MethodSettings) -> Iterator[Row]:
     said = sentence("area_newcomer.begins", **figures)
     if newcomer.within:
         said += sentence("area_newcomer.may_be_part", within=newcomer.within.area)
+    elif newcomer.is_drawn_from_many:
+        said += sentence("area_newcomer.drawn_from_many")
     elif settings.areas.infer_changes:
         said += sentence("area_newcomer.taken_as_late")
     said += "" if place.valid_from else sentence("area_newcomer.if_new", year=year)

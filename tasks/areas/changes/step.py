@@ -4,12 +4,12 @@ from collections import defaultdict
 from dataclasses import fields
 
 from ....schemas.frames import frame_of
-from ....schemas.tables.core import AREA_CHANGES, AREAS, CHECKS, LISTED_AREAS, NAME_FINDINGS
+from ....schemas.tables.core import AREA_CHANGES, AREAS, CHECKS, LISTED_AREAS, NAME_FINDINGS, PART_YEARS
 from ....schemas.tables.family_planning import FP_SERVICES
 from ....schemas.tables.hmis_inputs import DHIS2_ITEMS, DHIS2_SERVERS, HMIS_REPORTS, HMIS_VALUES
 from ....schemas.tables.population_inputs import BIRTHS, CENSUS, PROGRAMME
 from ...common.step import Results, Step, StepInputs
-from .dating import Row, change_rows, with_dates
+from .dating import Row, change_rows, part_years, with_dates
 from .findings import change_findings, name_findings
 from .verdicts import Verdicts, judge
 from .witnesses import Place, read_sizes, witnesses_of
@@ -23,15 +23,17 @@ def date_areas(inputs: StepInputs) -> Results:
         inputs, "select country, year, list(distinct area_id) as areas from census group by all"
     )
     sizes = dict(iter(read_sizes(inputs.sql, settings.hmis).groupby("country")))
-    results = {AREAS: [], AREA_CHANGES: [], CHECKS: []}
+    results = {AREAS: [], AREA_CHANGES: [], PART_YEARS: [], CHECKS: []}
     for country, areas in listed.items():
         verdicts, places = Verdicts(), {}
         if country in sizes:
             places = {row["area_id"]: Place(*(row[field.name] for field in fields(Place))) for row in areas}
             censuses = {row["year"]: set(row["areas"]) for row in counted[country]}
             verdicts = judge(list(witnesses_of(sizes[country], places)), censuses, settings)
+        dated = with_dates(areas, verdicts)
         made = {
-            AREAS: with_dates(areas, verdicts),
+            AREAS: dated,
+            PART_YEARS: part_years(dated),
             AREA_CHANGES: change_rows(verdicts, settings.areas.infer_changes),
             CHECKS: name_findings(doubts[country], verdicts) + change_findings(verdicts, places, settings),
         }
@@ -53,7 +55,7 @@ CHANGES_STEP = Step(
         *(LISTED_AREAS, NAME_FINDINGS, CENSUS, BIRTHS, PROGRAMME, FP_SERVICES),
         *(HMIS_VALUES, HMIS_REPORTS, DHIS2_ITEMS, DHIS2_SERVERS),
     ),
-    writes=(AREAS, AREA_CHANGES, CHECKS),
+    writes=(AREAS, AREA_CHANGES, PART_YEARS, CHECKS),
     compute=date_areas,
     sections=("areas", "hmis", "population"),
 )

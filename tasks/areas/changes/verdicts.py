@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import inf
 
+import numpy as np
+
 from ....schemas.settings import MethodSettings
 from ...common.wording.sentences import sentence
 from ..likeness import are_alike, are_kin, holds_name
@@ -28,13 +30,21 @@ class Change:
 
 @dataclass(frozen=True)
 class Newcomer:
-    """An area that begins with no predecessor. It may be a part of the area `within`, which did not shrink."""
+    """An area that begins with no predecessor. It may be a part of the area `within`, which did not shrink.
+
+    It `is_drawn_from_many` if the areas beside it shrank together by about its size, though none of them clearly.
+    """
 
     place: Place
     witness: Witness
     month: int
     share: float
     within: Place | None
+    is_drawn_from_many: bool
+
+    @property
+    def reports_late(self) -> bool:
+        return not (self.within or self.is_drawn_from_many)
 
 
 @dataclass
@@ -165,4 +175,8 @@ def _newcomer(timeline: Timeline, event: Event, witnesses: Sequence[Witness]) ->
     size = timeline.after(event.line, event.column)
     others = sum(level for line in older if (level := timeline.before(line, event.column)) > 0)
     within = next((other for other in older.values() if holds_name(place.area, other.area)), None)
-    return Newcomer(place, witness, month, size / (size + others), None if place.valid_from else within)
+    falls = [timeline.before(line, event.column) - timeline.after(line, event.column) for line in older]
+    is_drawn = 1 / 2 <= np.nansum(falls) / size <= 2
+    if place.valid_from:
+        within, is_drawn = None, False
+    return Newcomer(place, witness, month, size / (size + others), within, bool(is_drawn))

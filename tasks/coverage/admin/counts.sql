@@ -30,7 +30,8 @@ paired as (
     where coalesce(adjusted, doses) is not null
 )
 select
-    own.* exclude (stated_target), coalesce(is_listed, true) as is_listed, series, countdown_target, guide_target,
+    own.* exclude (stated_target), coalesce(is_listed, true) as is_listed, coalesce(months_there, 12) as months_there,
+    series, countdown_target, guide_target,
     coalesce(own.stated_target, max(own.stated_target) over doses_of_series) as stated_target,
     arg_max(own.own_target, indicator) over doses_of_series as series_target,
     bool_or(indicator = 'dtp1') over doses_of_series as follows_dtp1,
@@ -40,6 +41,7 @@ select
 from paired as own
 left join served using (indicator)
 left join hmis_areas using (country, area_id)
+left join part_years using (country, area_id, year)
 left join (select * replace ('dtp3' as indicator) from paired where indicator = 'dtp1') as first_dose
     using (country, area_id, year, indicator)
 window doses_of_series as (partition by country, area_id, year, series);

@@ -8,7 +8,7 @@ with terms as (
         if(is_hmis, doses, adjusted) as other_numerator,
         case when is_hmis then hmis_first_doses when not series_is_part then programme_first_doses end as first_doses,
         if(is_hmis, counts.months, 12) as covered_months,
-        if(covered_months = 12, yearly, yearly * covered_months / 12) * share_divided as denominator,
+        if(covered_months >= months_there, yearly, yearly * covered_months / months_there) * share_divided as denominator,
         if(is_hmis, counts.share_present, 1) as share_present,
         if(is_hmis, counts.span, null) as span,
         -- Those whom a partial count lacks may well have been served.

@@ -4,7 +4,7 @@ with sound as (
         counts.country, counts.area_id, counts.year, counts.indicator,
         coalesce(preferred.is_hmis, takes_hmis) as from_hmis,
         if(from_hmis, counts.months, 12) as months,
-        if(from_hmis, adjusted * 12 / counts.months / counts.share_present, doses) as count,
+        if(from_hmis, adjusted * counts.months_there / least(counts.months, counts.months_there) / counts.share_present, doses) as count,
         not from_hmis and cohort_parts.is_part is true as is_part,
         doses / nullif(stated_target, 0) as own_ratio
     from counts

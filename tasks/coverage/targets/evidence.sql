@@ -18,16 +18,25 @@ surveyed as (
     join (from hmis_parameters where area_id = country) as nation using (country, year, parameter)
     where own.origin = 'survey'
 ),
+-- The roll has an area only in the years in which it exists. While it is silent its children are still there, and
+-- so they were before it first reported, unless it was made from other areas.
 latest_routine as (
     select
-        country, area_id, roll.year, method as kind, value, found.year as routine_year,
-        log_sd_of(value, ci_high) + getvariable('drift_sd') * (roll.year - found.year) as log_sd
+        country, area_id, roll.year, method as kind, value * (roll.extent / found.extent) as value,
+        found.year as routine_year,
+        log_sd_of(value, ci_high) + getvariable('drift_sd') * abs(roll.year - found.year) as log_sd
     from roll
-    join hmis_births as found using (country, area_id)
+    join (
+        select hmis_births.*, coalesce(extent, 1) as extent from hmis_births left join extents using (country, area_id, year)
+    ) as found using (country, area_id)
+    left join (select country, area_id, year as first_year from area_changes where role = 'reports_late')
+        using (country, area_id)
     -- Shares keep for some years; the nation's total does not.
-    where is_routine_year and not is_suspect
-        and roll.year - found.year between 0 and if(area_level = 0, 0, getvariable('carried_years'))
-    qualify found.year = max(found.year) over (partition by country, area_id, roll.year, method)
+    where is_routine_year and not is_suspect and (found.year <= roll.year or roll.year <= first_year)
+        and abs(roll.year - found.year) <= if(area_level = 0, 0, getvariable('carried_years'))
+    qualify row_number() over (
+        partition by country, area_id, roll.year, method order by found.year > roll.year, abs(roll.year - found.year)
+    ) = 1
 ),
 -- A coverage that nothing has measured is the usual area's. So where a census shows areas to be underserved, the
 -- nation's births are those that its median area implies.

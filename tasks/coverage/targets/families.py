@@ -52,4 +52,6 @@ def _rows_before(rows: pd.DataFrame) -> pd.Series:
     is_ground = rows["is_territory"] | rows["has_figure"]
     count = is_ground.groupby(rows["family"]).transform("sum")
     is_regrouped = is_ground & (count.reindex(before).to_numpy() != count)
-    return before.mask(is_regrouped.groupby(rows["family"]).transform("any") & is_ground, -1)
+    return before.mask(
+        is_regrouped.groupby(rows["family"]).transform("any") & is_ground | rows["is_redrawn"], -1
+    )

@@ -34,7 +34,7 @@ def preferred_jumps(settled: pd.DataFrame, settings: PopulationSettings) -> pd.D
 def _steps(rows: pd.DataFrame, target: str, settings: PopulationSettings) -> pd.DataFrame:
     value, name = rows[target], rows[f"{target}_name"]
     series = rows.groupby(["country", "area_id"]).ngroup()
-    follows = (series == series.shift()) & (rows["year"] == rows["year"].shift() + 1)
+    follows = (series == series.shift()) & (rows["year"] == rows["year"].shift() + 1) & ~rows["is_redrawn"]
     before = positive(value.shift().where(follows))
     growth = (positive(value) / before).transform(np.log)
     around = pd.concat([growth.groupby(series).shift(years) for years in (-2, -1, 1, 2)], axis="columns")

@@ -43,6 +43,23 @@ from series
 where is_preferred or method = 'prorated_best_ages'
 group by all;
 
+-- How an area's births in a year compare with its other years', where its borders or its months differ.
+create or replace temp table extents as
+with years as (
+    select country, year from hmis_births union select country, year from guide_targets where area_id = country
+),
+factors as (
+    select country, area_id, year, months_there / 12 as factor from part_years
+    union all
+    select
+        country, area_id, years.year,
+        1 + (weight_after / weight_before - 1) * least(greatest(years.year - change.year + (13 - month) / 12, 0), 1)
+    from area_changes as change
+    join years using (country)
+    where role = 'goes_on'
+)
+select country, area_id, year, product(factor order by factor) as extent from factors group by all;
+
 -- The areas to settle in each year, with those proposals and any routine method that was asked for.
 create or replace temp table roll as
 -- A facility that has stopped reporting is not carried on; a territory is always due.
@@ -96,6 +113,8 @@ select
         or called.year between coalesce(valid_from, called.year) and coalesce(valid_to, called.year)
     ) as is_member,
     coalesce(is_territory, false) as is_territory,
+    coalesce(extents.extent, 1) as extent,
+    coalesce(extents.extent, 1) <> coalesce(extent_before, 1) as is_redrawn,
     coalesce(is_routine_year, false) as is_routine_year,
     factor as chain_survival,
     coalesce(if(guide_method = guide_infants_method, guide_infants / nullif(guide_births, 0), null), factor) as survival,
@@ -115,6 +134,8 @@ left join (
     where origin <> 'default'
 ) as measured using (country, area_id)
 left join hmis_areas using (country, area_id)
+left join extents using (country, area_id, year)
+left join (select country, area_id, year + 1 as year, extent as extent_before from extents) using (country, area_id, year)
 left join (select *, true as is_routine_year from routine_years) using (country, year)
 asof left join (from chain_factors where target = 'surviving_infants') as chain
     on chain.country = called.country and called.year >= chain.year

@@ -73,7 +73,9 @@ def _keep_settled(sql: Connection, settled: pd.DataFrame) -> None:
         f"struct_pack(kind := '{kind}', weight_pct := round(100 * {kind})::int)), '')"
         for kind in weights
     ]
-    parts.append("if(routine_year < year, sentence('pooled.carried', struct_pack(year := routine_year)), '')")
+    parts.append(
+        "if(routine_year <> year, sentence('pooled.carried', struct_pack(year := routine_year)), '')"
+    )
     columns = ", ".join(f"{name}::{SQL_TYPES[kind]} as {name}" for name, kind in _SETTLED.items())
     sql.execute(
         f"create or replace temp table settled as "

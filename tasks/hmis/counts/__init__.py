@@ -13,8 +13,8 @@ from ..series.hidden_totals import FACILITY_WORDS
 from .unadjusted import is_unadjusted
 
 STAGES = (
-    *("places", "scale", "weeks", "outliers"),
-    *("common_changes", "common_counts", "replace", "keep_common", "years"),
+    *("places", "scale", "part_redrawn", "weeks", "outliers"),
+    *("common_changes", "common_counts", "replace", "keep_common", "join_redrawn", "years"),
 )
 
 

@@ -10,7 +10,8 @@ from_services as (
     select
         country, area_id, year, indicator as method,
         if(is_mostly_there(share_present) and not service_counts.is_suspect, share_present, 1) as share_divided,
-        if(months = 12, steady, steady * 12 / months) / share_divided
+        coalesce(months_there, 12) as months_due,
+        if(months >= months_due, steady, steady * months_due / months) / share_divided
             / survey_coverage.value / factor as value,
         sqrt(getvariable('service_sd') ** 2 + 1 / greatest(steady, 1) + coalesce(se / survey_coverage.value, 0) ** 2)
             as log_sd,
@@ -19,7 +20,8 @@ from_services as (
             if(rates = '', sentence('hmis_births.from_service', struct_pack(indicator, coverage := words)),
                 sentence('hmis_births.from_service_and_rates', struct_pack(indicator, coverage := words, rates))),
             if(common_change <> 0, sentence('hmis_births.without_common_change', struct_pack(steady, adjusted)), ''),
-            if(months < 12, sentence('hmis_births.scaled_up', struct_pack(months)), ''),
+            if(months_due < 12, sentence('hmis_births.part_of_year', struct_pack(months_due := months_there)), ''),
+            if(months < months_due, sentence('hmis_births.scaled_up', struct_pack(months)), ''),
             if(service_counts.is_suspect, sentence('hmis_births.suspect_count'), ''),
             case
                 when not is_mostly_there(share_present) then sentence('hmis_births.partial_count')
@@ -31,6 +33,7 @@ from_services as (
     join services using (indicator)
     join survey_coverage using (country, area_id, year, parameter)
     join chain_factors using (country, year, target)
+    left join part_years using (country, area_id, year)
     where is_annual and steady > 0
 ),
 from_population as (
@@ -49,4 +52,4 @@ select
     value * exp(-getvariable('interval_z') * log_sd) as ci_low,
     value * exp(getvariable('interval_z') * log_sd) as ci_high,
     is_suspect, reason
-from (select * exclude (share_divided) from from_services union all from from_population)
+from (select * exclude (share_divided, months_due) from from_services union all from from_population)

@@ -12,6 +12,11 @@ steps as (
     from measures
     window series as (partition by country, area_id, subject order by year)
     qualify previous > 0 and value >= 0
+        -- Other borders hold other people.
+        and (country, area_id, year) not in (
+            select (country, area_id, year + later) from area_changes, range(2) as years(later)
+            where role <> 'reports_late' and (later = 0 or month > 1)
+        )
 ),
 breaks as (
     select

@@ -39,8 +39,7 @@ def add_to_series(sql: DuckDBPyConnection) -> None:
                    case when is_remainder then 'remainder'
                         when value is not null then 'reported'
                         when is_covered or expected = 0
-                          or first_month + month_count <= 12 * valid_from
-                          or first_month >= 12 * (valid_to + 1)
+                          or first_month + month_count <= begins or first_month >= ends
                             then 'not_expected'
                         when blanks = 'zero' and coalesce(rate > 0, true) then 'zero'
                         when blanks = 'zero_if_reported' and drops_zeros and rate >= 100 then 'zero'

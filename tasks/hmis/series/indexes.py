@@ -1,6 +1,6 @@
 """Small tables that number the areas, periods and data elements, so that the large ones hold no text.
 
-area_index       area, country, area_id, name, level, parent, is_placed, is_defined, valid_from, valid_to
+area_index       area, country, area_id, name, level, parent, is_placed, is_defined, begins, ends (months)
 ancestry         area, ancestor
 period_index     a period as given -> first_month, month_count, fraction, piece
 item_index       an element as given -> its place in the tree of `elements.py`
@@ -45,7 +45,9 @@ def index_areas(sql: DuckDBPyConnection) -> None:
         """
         with numbered as (select *, row_number() over (order by country, area_id)::int as number from areas)
         select own.number as area, own.country, own.area_id, own.area as name, own.area_level as level,
-               above.number as parent, own.is_placed, own.is_defined, own.valid_from, own.valid_to
+               above.number as parent, own.is_placed, own.is_defined,
+               12 * own.valid_from + coalesce(own.valid_from_month, 1) - 1 as begins,
+               12 * own.valid_to + coalesce(own.valid_to_month, 12) as ends
         from numbered own
         left join numbered above on above.country = own.country and above.area_id = own.parent_area_id
         """,

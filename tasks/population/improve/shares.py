@@ -6,7 +6,7 @@ import pandas as pd
 from ...common.frames import is_among, nearest_in_time, positive, stacked
 from ...common.wording.sentences import sentences
 from .. import formulas
-from ..boundaries import in_areas_of_the_year
+from ..boundaries import across_noticed_changes, in_areas_of_the_year
 from ..hierarchy import Summed
 from ..inputs import PopulationInputs
 from ..reasons import said_where
@@ -107,6 +107,7 @@ def in_existing_areas(rows: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFr
         return rows
     family = [rows[name] for name in FAMILY_YEAR]
     rows = rows.assign(all_shares=rows["share"].groupby(family).transform("sum"))
+    rows = across_noticed_changes(rows, inputs.noticed_changes, inputs.census_totals.rows)
     rows = inputs.hierarchy.placed(
         in_areas_of_the_year(rows, inputs.boundary_changes, inputs.census_totals.rows)
     )
