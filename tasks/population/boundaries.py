@@ -138,7 +138,7 @@ def across_noticed_changes(
     is_counted = first_count.notna() | (noticed["role"] == "ends")
     is_counted = is_counted.groupby([noticed["country"], noticed["change"]]).transform("all")
     noticed = noticed.assign(weight_after=first_count.where(is_counted, noticed["weight_after"]))
-    is_current = (shares["from_year"] == shares["year"]) & shares["census_year"].isna()
+    is_current = (shares["from_year"] == shares["year"]) & shares["oldest_age"].isna()
     moved = on_borders_of_the_year(shares[~is_current], noticed, ["share"], ["basis"], sides_add_up=True)
     moved["note"] = moved["note"].mask(
         moved.pop("is_moved"), moved["note"] + sentence("area_change.share_moved")

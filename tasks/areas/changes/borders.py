@@ -39,6 +39,7 @@ def _moved(
     year, month = change["year"].iloc[0], change["month"].iloc[0]
     sides = [change[name].dropna() for name in ("weight_before", "weight_after")]
     goes_on = (change["role"] == "goes_on").any()
+    handed_over = max(side[change["role"] != "goes_on"].sum() / side.sum() for side in sides)
     years = [given.set_index("area_id") for _, given in rows.groupby(key, dropna=False)]
     has = [[side.index.isin(given.index).all() for side in sides] for given in years]
     totals = [given[figures].sum().max() for given in years]
@@ -48,6 +49,9 @@ def _moved(
         on_new = float(np.clip(given["year"].iloc[0] - year + (13 - month) / 12, 0, 1))
         # In the year of a change a source may have divided the year between the two sides itself.
         is_divided = all(found) and not goes_on and bool(of_one_side) and total < 1.5 * np.median(of_one_side)
+        if all(found) and goes_on and of_one_side and total > np.median(of_one_side) * (1 + handed_over / 2):
+            # The area that goes on still has the people of the other.
+            found = [len(side) < len(change) for side in sides]
         if not any(found) or (is_divided and 0 < on_new < 1):
             moved.append(given.reset_index())
             continue

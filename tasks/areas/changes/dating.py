@@ -18,22 +18,25 @@ def home_of(event: Event, change: Change) -> Place:
 def with_dates(areas: Sequence[Row], verdicts: Verdicts) -> list[Row]:
     """One country's rows of `areas`, from those of `listed_areas`."""
     dated = {row["area_id"]: row | {"has_inferred_dates": False} for row in areas}
+    noticed = set()
     for change in verdicts.changes:
         for event in change.group.events if not change.doubt else ():
             if not event.goes_on:
-                _date(dated[event.place.area_id], event, change)
+                name = "valid_to" if event.gives else "valid_from"
+                _date(dated[event.place.area_id], name, event, change)
+                noticed.add((event.place.area_id, name))
     # The districts of a region end with it, whether or not their own successors are known.
-    for row in sorted(dated.values(), key=lambda row: row["area_level"]):
-        above = dated.get(row["parent_area_id"])
-        for name in ("valid_from", "valid_to") if above and above["has_inferred_dates"] else ():
-            if above and row[name] is None and above[name] is not None:
-                month = f"{name}_month"
+    for row in sorted(dated.values(), key=lambda row: row["area_level"]) if noticed else ():
+        for name in ("valid_from", "valid_to"):
+            if row[name] is None and (row["parent_area_id"], name) in noticed:
+                above, month = dated[row["parent_area_id"]], f"{name}_month"
                 row |= {name: above[name], month: above.get(month), "has_inferred_dates": True}
+                noticed.add((row["area_id"], name))
     return list(dated.values())
 
 
-def _date(row: Row, event: Event, change: Change) -> None:
-    name, home = "valid_to" if event.gives else "valid_from", home_of(event, change)
+def _date(row: Row, name: str, event: Event, change: Change) -> None:
+    home = home_of(event, change)
     row["has_inferred_dates"] |= row[name] is None
     row[name] = change.year_of(event)
     if change.group.month % 12:

@@ -31,6 +31,7 @@ class Timeline:
         self.witness, self._settings = witness, settings
         self.window = self.columns_in(settings.compared_months)
         self.slack = self.columns_in(settings.slack_months)
+        self.tolerance = settings.size_tolerance_pct / 100
         self._levels: dict[tuple[int, int, int], float] = {}
         self._scatters: dict[int, float] = {}
 

@@ -24,7 +24,28 @@ class Group:
     @cached_property
     def columns(self) -> tuple[int, int]:
         """Sizes are compared before the first and from the last, since periods between may be shared."""
+        if self._part_year:
+            return self._part_year[0], self._part_year[0] + 1
         return min(event.column for event in self.events), max(event.column for event in self.events)
+
+    @cached_property
+    def _part_year(self) -> tuple[int, float] | None:
+        """The year in which ground left or joined an area that goes on, and how much of that year came before.
+
+        Yearly figures show it only by a short first year of the area that begins, or last year of the one that ends.
+        """
+        witness = self.timeline.witness
+        edges = [event for event in self.events if not event.goes_on]
+        sides = {(event.gives, event.column) for event in edges}
+        if witness.month_count < 12 or len(edges) == len(self.events) or len(sides) != 1:
+            return None
+        gives, column = sides.pop()
+        short, whole = (column - 1, column - 2) if gives else (column, column + 1)
+        if not (0 < short < len(witness.first_months) - 1):
+            return None
+        sizes = witness.sizes[[event.line for event in edges]].sum(axis=0)
+        part = sizes[short] / sizes[whole]
+        return (short, part if gives else 1 - part) if part < 1 - self.timeline.tolerance else None
 
     def levels(self, event: Event) -> tuple[float, float]:
         first, last = self.columns
@@ -72,6 +93,8 @@ class Group:
     def month(self) -> int:
         """The first on the new borders. New Year is taken wherever the data allow it."""
         witness, shared = self.timeline.witness, self.shared_columns
+        if self._part_year:
+            return witness.first_months[self._part_year[0]] + round(12 * self._part_year[1])
         start = witness.first_months[shared.start]
         end = witness.first_months[shared.stop - 1] + witness.month_count
         new_year = max(start, end) // 12 * 12

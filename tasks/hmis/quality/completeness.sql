@@ -68,7 +68,7 @@ select
     sentence('hmis_inactive.taken_as_closed', struct_pack(indicator)) as message
 from unit_years
 semi join (from places where can_close and is_territory) using (place)
-where reasons & getvariable('inactive') > 0;
+where months_closed <> 0;
 
 select
     'hmis_left_out' as check_name, place, year, indicator as subject,

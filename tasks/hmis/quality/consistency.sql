@@ -3,10 +3,16 @@ with trends as (
     select
         place, indicator, year, reported,
         exact_mean(reported) over (
-            partition by place, indicator order by year
+            partition by place, indicator, redrawn order by year
             range between getvariable('trend_years') preceding and 1 preceding
         ) as earlier
     from area_years
+    -- Nor are years on other borders.
+    asof left join (
+        select place, year + later as year, 2 * year + later as redrawn
+        from area_changes join places using (country, area_id), range(2) as years(later)
+        where role = 'goes_on' and (later = 0 or month > 1)
+    ) using (place, year)
     where months_reported = 12
 )
 select

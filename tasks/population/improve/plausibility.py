@@ -85,6 +85,12 @@ def implausible_areas(births: pd.DataFrame, inputs: PopulationInputs) -> pd.Data
     """The same for areas, which have only their own series to go by, and vary more."""
     settings = inputs.settings
     rows = births.loc[births["area_id"] != births["country"], [*KEY, "value", "census_year"]]
+    # Part of a year, or other borders, are no slip.
+    changes = inputs.noticed_changes
+    changes = changes[
+        (changes["role"] == "goes_on") | ((changes["role"] != "reports_late") & (changes["month"] > 1))
+    ]
+    rows = rows[~((rows["year"] - looked_up(rows, changes, AREA, "year")).abs() <= _YEARS_AROUND)]
     if rows.empty:
         return rows
     limit = settings.max_area_series_ratio
