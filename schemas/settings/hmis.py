@@ -119,7 +119,7 @@ class AdjustmentSettings(HmisInputSettings):
     most_districts: int = Field(
         default=200,
         ge=0,
-        description="Up to this many units directly under the nation, with no reporting figures and not named "
+        description="Up to this many units under one parent, with no reporting figures and not named "
         "like facilities, are districts: they are never taken as closed.",
     )
     inactive_months: int = Field(

@@ -118,7 +118,7 @@ AREA_CHANGES = Table(
         Column(
             "role",
             "text",
-            "ends; begins; goes_on (it gave or took ground); reports_late (it was there before its first report).",
+            "ends; begins; goes_on (it gave or took ground); reports_late (it, or an area in it, was there before reporting).",
             required=True,
             allowed=("ends", "begins", "goes_on", "reports_late"),
         ),

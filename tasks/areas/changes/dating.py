@@ -1,6 +1,6 @@
 """The areas with the dates of the changes that were applied, and those changes as rows for the methods."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from .events import Event
@@ -55,7 +55,7 @@ def part_years(areas: Sequence[Row]) -> Iterator[Row]:
             yield {"area_id": row["area_id"], "year": year, "months_there": max(end - start + 1, 1)}
 
 
-def change_rows(verdicts: Verdicts, infers: bool) -> Iterator[Row]:
+def change_rows(verdicts: Verdicts, places: Mapping[str, Place], infers: bool) -> Iterator[Row]:
     """One country's rows of `area_changes`."""
     for number, change in enumerate(verdicts.changes, 1):
         for event in change.group.events if not change.doubt else ():
@@ -67,8 +67,11 @@ def change_rows(verdicts: Verdicts, infers: bool) -> Iterator[Row]:
             }
             yield _row(number, event.place, change.group.month, role) | weights
     for number, newcomer in enumerate(verdicts.newcomers, len(verdicts.changes) + 1):
-        if infers and newcomer.reports_late:
-            yield _row(number, newcomer.place, newcomer.month, "reports_late")
+        # Until then the counts of the regions above it are short too.
+        place = newcomer.place
+        while infers and newcomer.reports_late and place.parent_area_id:
+            yield _row(number, place, newcomer.month, "reports_late")
+            place = places[place.parent_area_id]
 
 
 def _row(number: int, place: Place, month: int, role: str) -> Row:

@@ -34,7 +34,7 @@ def date_areas(inputs: StepInputs) -> Results:
         made = {
             AREAS: dated,
             PART_YEARS: part_years(dated),
-            AREA_CHANGES: change_rows(verdicts, settings.areas.infer_changes),
+            AREA_CHANGES: change_rows(verdicts, places, settings.areas.infer_changes),
             CHECKS: name_findings(doubts[country], verdicts) + change_findings(verdicts, places, settings),
         }
         for table, rows in made.items():

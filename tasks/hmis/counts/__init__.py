@@ -7,9 +7,9 @@ import duckdb
 
 from ....schemas.settings.hmis import HmisSettings
 from ....schemas.tables.hmis import ADJUSTMENTS
+from ...areas.names import FACILITY_WORDS
 from ...areas.sums import sum_over_areas
 from ..queries import Connection, create_lookup, prepare, query
-from ..series.hidden_totals import FACILITY_WORDS
 from .unadjusted import is_unadjusted
 
 STAGES = (
@@ -61,8 +61,9 @@ def _call_the_roll(sql: Connection) -> None:
 
 
 def _declare_facility_names(sql: Connection) -> None:
-    """The areas directly under the nation whose names are those of facilities."""
-    areas = sql.sql("select country, area_id, area from areas where area_level = 1").fetchall()
+    """The areas that might be districts by their level, but whose names are those of facilities."""
+    levels = "area_level between 1 and greatest(getvariable('territory_level'), 1)"
+    areas = sql.sql(f"select country, area_id, area from areas where {levels}").fetchall()
     rows = [(country, area_id) for country, area_id, name in areas if FACILITY_WORDS.search(name)]
     create_lookup(sql, "facility_names", {"country": "text", "area_id": "text"}, rows)
 

@@ -32,12 +32,17 @@ described as (
         bool_or(sends_several) over (partition by country, parent_area_id) as is_among_districts,
         count(units.area_id) over family as units_beside,
         count(facility_names.area_id) over family > units_beside / 2 as is_among_facilities,
+        count(people.area_id) over family > 0 as is_beside_people,
         -- Only a facility can close. A district's people are still there when its counts stop.
         is_facility and (
             getvariable('facility_level') is not null
             or not coalesce(is_in_census, false) and (
                 sends_several is not null or not has_few_units or is_among_facilities
-                or people.area_id is null and (area_level > 1 or units_beside > getvariable('most_districts'))
+                or people.area_id is null and (
+                    area_level > greatest(getvariable('territory_level'), 1)
+                    or units_beside > getvariable('most_districts')
+                    or (area_level > 1 and is_beside_people and coalesce(valid_from, valid_to) is null)
+                )
             )
         ) as can_close
     from areas
