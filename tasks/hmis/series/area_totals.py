@@ -34,12 +34,13 @@ def _compare_with_parts(sql: DuckDBPyConnection, level: int) -> None:
         "contests",
         f"""
         with totals as (
-            select {ROW}, value, sequence from counts
+            select {ROW}, value, sequence, 1 as units from counts
             where is_total and value is not null
               and area in (select area from area_index where level = {level})
         ),
         parts as (
-            select ancestor as area, indicator, first_month, month_count, fsum(value) as value, sequence
+            select ancestor as area, indicator, first_month, month_count, fsum(value) as value, sequence,
+                   count(*) as units
             from counts join ancestry using (area)
             where value is not null and ancestor in (select area from totals)
             group by all
@@ -65,11 +66,12 @@ def _compare_with_parts(sql: DuckDBPyConnection, level: int) -> None:
                    fsum(value) filter (is_whole) as total, fsum(value) filter (not is_whole) as parts,
                    max(sequence) filter (is_whole) as total_source,
                    list(distinct sequence) filter (not is_whole) as part_sources,
-                   list(struct_pack(value, sequence)) filter (not is_whole) as each_part
+                   list(struct_pack(value, sequence)) filter (not is_whole) as each_part,
+                   sum(units * month_count) filter (not is_whole) / run_length as units_given
             from runs group by area, indicator, run_start
         )
         select area, indicator, run_start as first_month, run_length as month_count, total, parts,
-               total_source as sequence, part_sources,
+               total_source as sequence, part_sources, units_given,
                list_max(part_sources) > total_source as are_parts_later,
                list_sum([part.value for part in each_part if part.sequence < total_source]) as earlier_parts,
                coalesce(is_comparable and not are_parts_later
@@ -90,11 +92,24 @@ def _give_way_to_whole_parts(sql: DuckDBPyConnection) -> None:
 
     Where no file defines them, an area that no extract names cannot be missed, so the figures must speak for them:
     the total's own file gave parts too, or they usually come near it, and that file never leaves a rest.
+    Units that did not report are in no total either, which shows where as few have made up another period's.
     """
     keep(
         sql,
         "disputes",
-        "select *, row_number() over () as dispute from contests where outcome = 'area_total_kept'",
+        """
+        with usually as (
+            select area, indicator, median(parts / nullif(total, 0)) >= getvariable('superseded_share') as come_near,
+                   bool_or(outcome = 'area_total_above' and part_sources = [sequence]) as leaves_a_rest,
+                   min(units_given) filter (outcome = 'area_total_agrees') as fewest_units
+            from contests group by all
+        )
+        select area, indicator, first_month, month_count, row_number() over () as dispute,
+               not leaves_a_rest and (come_near or list_contains(part_sources, sequence)) as figures_speak,
+               coalesce(not leaves_a_rest and come_near and units_given >= fewest_units, false) as has_usual_units
+        from contests join usually using (area, indicator)
+        where outcome = 'area_total_kept'
+        """,
     )
     keep(
         sql,
@@ -106,21 +121,17 @@ def _give_way_to_whole_parts(sql: DuckDBPyConnection) -> None:
             union all
             select {ROW}, 0 from findings where outcome like 'area_total%' and outcome <> 'area_total_partial'
         )
-        select dispute, figures.* from disputes
+        select dispute, figures.* from ({_by_month("disputes")}) disputes
         join ancestry on ancestor = disputes.area
         join figures on figures.area = ancestry.area and figures.indicator = disputes.indicator
-         and {overlap("figures", "disputes")}
+         and figures.first_month = disputes.month
+        where not has_usual_units
         """,
     )
     _sum_disputed_parts(sql)
     sql.execute(
         """
-        with usually as (
-            select area, indicator, median(parts / nullif(total, 0)) as share,
-                   bool_or(outcome = 'area_total_above' and part_sources = [sequence]) as leaves_a_rest
-            from contests group by all
-        ),
-        defined as (
+        with defined as (
             select dispute, bool_and(is_defined) as are_defined
             from disputed_parts join area_index using (area) group by all
         ),
@@ -128,18 +139,20 @@ def _give_way_to_whole_parts(sql: DuckDBPyConnection) -> None:
             select area, indicator, first_month
             from disputes
             join area_index using (area)
-            join disputed_sums using (dispute, country, area_id)
-            join defined using (dispute)
-            join usually using (area, indicator)
-            where is_whole and months >= least(month_count, 12) and (are_defined or not leaves_a_rest and (
-                list_contains(part_sources, sequence) or usually.share >= getvariable('superseded_share')
-            ))
+            left join disputed_sums using (dispute, country, area_id)
+            left join defined using (dispute)
+            where has_usual_units or (is_whole and months >= least(month_count, 12) and (are_defined or figures_speak))
         )
         update contests set outcome = 'area_total_superseded' from whole
-        where (contests.area, contests.indicator, contests.first_month)
-            = (whole.area, whole.indicator, whole.first_month)
+        where contests.area = whole.area and contests.indicator = whole.indicator
+          and contests.first_month = whole.first_month
         """
     )
+
+
+def _by_month(runs: str) -> str:
+    """A run holds its parts whole, so they can be joined by their first month, which is quicker than by overlap."""
+    return f"select *, unnest(range(first_month, first_month + month_count)) as month from {runs}"
 
 
 def _sum_disputed_parts(sql: DuckDBPyConnection) -> None:
@@ -148,7 +161,7 @@ def _sum_disputed_parts(sql: DuckDBPyConnection) -> None:
     runs = f"""
         select dispute, area as whole, indicator, {YEAR_OF} as year,
                month_bits(first_month % 12 + 1, least(month_count, 12)) as run_months
-        from disputes"""
+        from disputes where not has_usual_units"""
     parts = f"""
         select country, area_id, year, dispute, fsum(value) as value, run_months as months_due,
                bit_or(month_bits(first_month % 12 + 1, least(month_count, 12))) as months
@@ -181,10 +194,10 @@ def _fit_parts_to_later_totals(sql: DuckDBPyConnection) -> None:
                ) as running,
                if(outcome = 'area_total_later', round(running * factor) - round((running - given) * factor), given)
                    as value
-        from contests
+        from ({_by_month("contests")}) contests
         join ancestry on ancestor = contests.area
         join counts part on part.area = ancestry.area and part.indicator = contests.indicator
-         and {overlap("part", "contests")}
+         and part.first_month = contests.month
         where is_total_later and part.value is not null and part.sequence < contests.sequence
         """,
     )

@@ -90,6 +90,22 @@ CASES = {
         300,
         "(900) gave way",
     ),
+    "BHR": (
+        lines("BHR", nation=100) + lines("BHR", nation=100, **FEBRUARY) + lines("BHR", nation=900, **MARCH),
+        lines("BHR", Hill=50, Vale=30, Lake=20)
+        + lines("BHR", Hill=60, Vale=40, **FEBRUARY)
+        + lines("BHR", Hill=60, Lake=20, **MARCH),
+        280,
+        "(900) gave way",
+    ),
+    "BLZ": (
+        lines("BLZ", nation=100) + lines("BLZ", nation=100, **FEBRUARY) + lines("BLZ", nation=100, **MARCH),
+        lines("BLZ", North=95, South=5)
+        + lines("BLZ", North=95, South=5, **FEBRUARY)
+        + lines("BLZ", North=95, **MARCH),
+        300,
+        "(95), which may not be all",
+    ),
     "CAF": (
         lines("CAF", parent="North", Hill=30, Vale=30) + lines("CAF", South=40),
         lines("CAF", nation=50, North=30),
