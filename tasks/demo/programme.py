@@ -57,7 +57,7 @@ def _report(truth: Truth, year: int, vaccine: str, rng: np.random.Generator) -> 
             "target": with_totals(np.rint(national * shares).astype(int)),
             "doses": with_totals(np.rint(doses).astype(int)),
             "source": f"Census {census}",
-            "method": "Projection, shared out by population",
+            "method": "Prorated projection",
         }
     )
 

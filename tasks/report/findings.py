@@ -64,6 +64,8 @@ def subject_name(subject: str, words: Words) -> str:
             return name
     if found := re.fullmatch(r"(\w+) and (\d+) more(.*)", subject):
         return words("finding.and_more", first=subject_name(found[1], words), count=found[2]) + found[3]
+    if found := re.fullmatch(r"level_(\d+)", subject):
+        return f"{words('column.area_level')} {found[1]}"
     if found := re.fullmatch(r"((?:un)?married)_(survey_only|survey_emu)", subject):
         return f"{words(f'women.{found[1]}')} ({words(f'model.{found[2]}')})"
     if found := re.fullmatch(r"([a-z0-9_]+)([/:])([a-z0-9_]+)", subject):

@@ -86,6 +86,10 @@ def _labeller(form: str, language: Language) -> Callable[[str], str]:
     def label(code: str) -> str:
         name = next(filter(None, (language.label(group, code, "") for group in groups)), None)
         # A label heads a column, so it opens with a capital that it loses in a sentence, unless it is an acronym.
-        return code if name is None else name[0].lower() + name[1:] if name[1:2].islower() else name
+        if name is None:
+            return code
+        return (
+            name[0].lower() + name[1:] if name[1:2].islower() and not re.match(r"\w+[A-Z\d]", name) else name
+        )
 
     return label

@@ -46,7 +46,7 @@ def finding_item(row: Any, area: str, words: Words, link: str = "") -> Item:
         context.append(words.counted("finding.alike", row.alike - 1))
     return Item(
         finding_title(row.check_name, words, row.status),
-        " · ".join(part for part in context if part),
+        " · ".join(dict.fromkeys(filter(None, context))),
         row.message or "",
         link,
     )

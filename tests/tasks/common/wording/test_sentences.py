@@ -32,6 +32,12 @@ def code_of(monkeypatch):
         ("{a} {a:?x|xs}", {"a": 0}, "0 xs", "0 x"),
         ("{a:target}", {"a": "births"}, "live births", "naissances vivantes"),
         ("{a:target,method}", {"a": "wpp"}, "UN (WPP)", "ONU (WPP)"),
+        (
+            "{a:list indicator}",
+            {"a": ["hepb3", "hib3", "yfv"]},
+            "HepB3, Hib3, yellow fever",
+            "HepB3, Hib3, fièvre jaune",
+        ),
         ("{a:target}", {"a": "Own"}, "Own", "Own"),
         ("{a:years}", {"a": {2001, 2000, 2007}}, "2000–2001, 2007", "2000–2001, 2007"),
         ("{a:list 2}", {"a": ["A", "B", "C"]}, "A, B and 1 more", "A, B et 1 de plus"),
