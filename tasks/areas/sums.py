@@ -137,8 +137,13 @@ def _list_due(sql: duckdb.DuckDBPyConnection, due: str | None, series: list[str]
             union select place, series, null from sum_places join sum_series using (country) where is_defined"""
     else:
         given = [quoted(column) for column in sql.sql(due).columns]
+        # A null stands for every series. Only a plain equality can be joined by hashing, so it is used where it can be.
         same_series = " and ".join(
-            f"coalesce(due.{column} = sum_series.{column}, true)" for column in series[1:] if column in given
+            f"coalesce(due.{column} = sum_series.{column}, true)"
+            if sql.sql(f"from ({due}) where {column} is null limit 1").fetchall()
+            else f"due.{column} = sum_series.{column}"
+            for column in series[1:]
+            if column in given
         )
         named = f"""
             select place, series, {"due.year" if '"year"' in given else "null"}::int as year
