@@ -1,23 +1,12 @@
 """Look-ups and other small operations on frames whose rows are keyed by area and year."""
 
 from collections.abc import Iterable, Sequence
-from string import Formatter
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-
-
-def worded(rows: pd.DataFrame, template: str) -> pd.Series:
-    """A sentence for each row, from a `str.format` template over its columns."""
-    names = list({name for _, name, _, _ in Formatter().parse(template) if name})
-    if not names or rows.empty:
-        return pd.Series(template, index=rows.index, dtype="str")
-    records = zip(*(rows[name].tolist() for name in names), strict=True)
-    texts = [template.format(**dict(zip(names, record, strict=True))) for record in records]
-    return pd.Series(texts, index=rows.index, dtype="str")
 
 
 def stacked(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..common.frames import stacked
@@ -56,5 +57,5 @@ def tables_alike(
         layouts.setdefault(row.tobytes(), []).append(at)
     for alike in layouts.values():
         given = sequences[alike[0]]
-        cells = counts.iloc[alike, given >= 0]
+        cells = counts.take(alike).take(np.flatnonzero(given >= 0), axis=1)
         yield cells, dict(zip(cells.columns, map(int, given[given >= 0]), strict=True))

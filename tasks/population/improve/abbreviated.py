@@ -53,7 +53,7 @@ def from_abbreviated_projection(inputs: PopulationInputs) -> pd.DataFrame:
         "passed_over.no_age_groups": women,
         "passed_over.no_survival": survival,
     }
-    lacks = {code: pd.Series(np.isnan(part).any(axis=1)) for code, part in parts.items()}
+    lacks = {code: pd.DataFrame(part).isna().any(axis="columns") for code, part in parts.items()}
     rows = rows.assign(fertility=fertility_source, survival=survival_source)
     return rows[AREA_YEAR].assign(
         method=METHOD,

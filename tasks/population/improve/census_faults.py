@@ -19,8 +19,8 @@ def unusable_censuses(inputs: PopulationInputs) -> pd.DataFrame:
     counted = census.dropna(subset="population")
     blank = census.loc[~is_among(census, counted, AREA_YEAR), AREA_YEAR].drop_duplicates()
     faults = [blank.assign(cause="blank", why=sentence("census_unusable.blank"))]
-    for counts, _ in tables_alike(counted, AREA_YEAR, ["sex", "age_group"]):
-        cause, why = _fault(list(counts.columns))
+    for counts, cells in tables_alike(counted, AREA_YEAR, ["sex", "age_group"]):
+        cause, why = _fault(list(cells))
         faults.append(counts.index.to_frame(index=False).assign(cause=cause, why=why))
     rows = pd.concat(faults, ignore_index=True)
     rows = rows.assign(name=inputs.hierarchy.names(rows))

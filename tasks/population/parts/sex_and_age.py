@@ -25,7 +25,7 @@ def settled_by_sex_and_age(census: pd.DataFrame) -> tuple[pd.DataFrame, list[pd.
     settled, compared = [], []
     for counts, sequences in tables_alike(census, AREA_YEAR, ["sex", "age_group"]):
         table = _Table(
-            dict(zip(counts.columns, counts.to_numpy().T, strict=True)),
+            dict(zip(sequences, counts.to_numpy().T, strict=True)),
             {cell: (sequence,) for cell, sequence in sequences.items()},
         )
         table.settle()

@@ -6,7 +6,6 @@ or areas), the sources of each side as sorted tuples of their `sequence`, and it
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from ....schemas.settings.population import PopulationSettings
@@ -37,10 +36,10 @@ def verdict(total: Sources, parts: Sources, is_whole: bool) -> str:
 def disagreeing(compared: pd.DataFrame, settings: PopulationSettings) -> pd.DataFrame:
     """The comparisons that call for a finding. Parts that are not `is_whole` may well be under their total."""
     gap = compared["parts"] - compared["total"]
-    allowed = np.maximum(compared["count"] / 2, settings.sum_tolerance)
+    allowed = (compared["count"] / 2).clip(lower=settings.sum_tolerance)
     # One table may leave a few persons of another or unknown sex or age out of its parts.
     slack = settings.parts_tolerance_pct / 100 * compared["total"]
-    allowed = allowed.mask(compared["cause"] == SAME_FILE, np.maximum(allowed, slack))
+    allowed = allowed.mask(compared["cause"] == SAME_FILE, allowed.clip(lower=slack))
     is_comparable = compared["is_whole"] | (gap > 0) | (compared["cause"] == SOME_PARTS)
     return compared.assign(threshold=allowed)[exceeds(gap.abs(), allowed) & is_comparable]
 
