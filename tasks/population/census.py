@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..common.frames import stacked
@@ -57,5 +56,5 @@ def tables_alike(
         layouts.setdefault(row.tobytes(), []).append(at)
     for alike in layouts.values():
         given = sequences[alike[0]]
-        cells = counts.take(alike).take(np.flatnonzero(given >= 0), axis=1)
+        cells = pd.DataFrame(counts).iloc[alike].loc[:, given >= 0]
         yield cells, dict(zip(cells.columns, map(int, given[given >= 0]), strict=True))

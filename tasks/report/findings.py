@@ -72,7 +72,9 @@ def subject_name(subject: str, words: Words) -> str:
         first, sign, second = found.groups()
         if sign == "/":
             return f"{words.label('indicator', first)}/{words.label('indicator', second)}"
-        return f"{subject_name(first, words)} ({words.label('method', second)})"
+        return (
+            f"{subject_name(first, words)} ({words.label('method', second, words.label('subject', second))})"
+        )
     return subject
 
 

@@ -39,16 +39,13 @@ def unusable_censuses(inputs: PopulationInputs) -> pd.DataFrame:
 
 
 def _fault(cells: list[tuple[str, str]]) -> tuple[str, str]:
-    sexes = {sex for sex, _ in cells}
-    if len(sexes) == 1 and "all" not in sexes:
-        return "one_sex", sentence("census_unusable.one_sex", sex=sexes.pop())
-
     def lacking(wanted: str) -> float:
         groups = [group for sex, group in cells if sex == wanted]
         return float("inf") if "all" in groups else first_age_lacking(groups)
 
     ages = {sex: lacking(sex) for sex in ("all", "female", "male")}
-    if max(ages["female"], ages["male"]) == float("inf") and "all" in sexes:
-        return "one_sex", sentence("census_unusable.one_sex", sex=max(("female", "male"), key=lacking))
-    age = max(ages["all"], min(ages["female"], ages["male"]))
+    sexes = {sex for sex, _ in cells} - {"all"}
+    if len(sexes) == 1 and max(ages.values()) == float("inf"):
+        return "one_sex", sentence("census_unusable.one_sex", sex=sexes.pop())
+    age = max(ages["all"], min((ages[sex] for sex in sexes), default=0))
     return "age_gap", sentence("census_unusable.age_gap", age=age)
