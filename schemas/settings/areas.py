@@ -44,5 +44,5 @@ class AreaSettings(Section):
     doubt_share_pct: float = Field(
         default=1,
         ge=0,
-        description="A newcomer with this much of its parent puts the others' shares in doubt.",
+        description="A newcomer or a guess of this much puts the other areas' shares in doubt.",
     )

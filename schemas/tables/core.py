@@ -118,7 +118,8 @@ AREA_CHANGES = Table(
         Column(
             "role",
             "text",
-            "ends; begins; goes_on (it gave or took ground); reports_late (it, or an area in it, was there before reporting).",
+            "ends; begins; goes_on (it gave or took ground); reports_late (it, or an area in it, was there "
+            "before it reported).",
             required=True,
             allowed=("ends", "begins", "goes_on", "reports_late"),
         ),

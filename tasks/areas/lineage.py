@@ -25,7 +25,10 @@ def explain_area(row: Mapping[str, Any]) -> Explanation:
 
 
 def explain_finding(row: Mapping[str, Any]) -> Explanation | None:
-    if row["check_name"] in ("area_change", "area_change_unclear", "area_newcomer", "area_share_in_doubt"):
+    if row["check_name"] == "area_share_in_doubt":
+        causes = ["area_change", "area_change_unclear", "area_newcomer", "area_size_unknown"]
+        return Explanation(row["message"], [Evidence(CHECKS, {"check_name": causes})])
+    if row["check_name"] in ("area_change", "area_change_unclear", "area_newcomer"):
         own = {"area_id": row["area_id"]}
         tables = (HMIS_VALUES, PROGRAMME, BIRTHS, FP_SERVICES)
         return Explanation(row["message"], [Evidence(table, own, with_areas_below=True) for table in tables])

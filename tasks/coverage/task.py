@@ -44,7 +44,7 @@ STEPS = [
         ),
         writes=(TARGET_POPULATION, COMBINED_WITHOUT, CHECKS),
         compute=settle_targets,
-        sections=("hmis", "population"),
+        sections=("areas", "hmis", "population"),
         needs_any=(GUIDE_TARGETS, HMIS_BIRTHS),
     ),
     Step(

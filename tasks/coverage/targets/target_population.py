@@ -39,7 +39,9 @@ def target_population(sql: Connection, factors: pd.DataFrame, settings: MethodSe
     prepare_choices(sql, settings)
     keep(sql, "chain_factors", factors)
     evidence = gather_evidence(sql)
-    checks = [query(__file__, name) for name in ("target_checks", "doubt_checks", "size_checks")]
+    checks = [
+        query(__file__, name) for name in ("target_checks", "doubt_checks", "size_checks", "share_checks")
+    ]
     if len(evidence):
         settled = combine(evidence, settings.hmis, settings.population)
         _keep_settled(sql, settled)

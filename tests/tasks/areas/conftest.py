@@ -168,7 +168,7 @@ def published(make_project, tables_of):
     def run(countries, settings="", names=("service_counts", "target_population", "admin_coverage")):
         files = {}
         for at, one in enumerate(countries):
-            one.code = f"X{chr(65 + at // 26 * 2)}{chr(65 + at % 26)}"
+            one.code = f"X{chr(65 + at // 26)}{chr(65 + at % 26)}"
             for kind, rows in one.files():
                 files.setdefault(kind, []).append(rows)
         project = make_project(settings)
