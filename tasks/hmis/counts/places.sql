@@ -86,7 +86,7 @@ select distinct total as place from totals_of join places using (place) where is
 -- and its extra names are too many to be other spellings.
 create or replace temp table absent_areas as
 with members as (
-    select place, parent, list, place in (from reached) as is_reached
+    select place, parent, list, place in (from reached) as is_reached, valid_from is not null as is_new
     from places
     join populated using (country, area_id)
     where is_placed
@@ -94,10 +94,12 @@ with members as (
 same_divisions as (
     select parent, list
     from members
-    join (select parent, count(*) as reporting from places semi join reached using (place) group by parent)
-        using (parent)
+    -- An area that is known to be new is no other spelling of one in the list.
+    join (
+        select parent, count_if(valid_from is null) as reporting from places semi join reached using (place) group by parent
+    ) using (parent)
     group by parent, list, reporting
-    having reporting - count_if(is_reached) < least(count_if(is_reached), count_if(not is_reached))
+    having reporting - count_if(is_reached and not is_new) < least(count_if(is_reached), count_if(not is_reached))
 )
 select own.place, own.parent, own.valid_from, own.valid_to
 from places as own
