@@ -31,8 +31,6 @@ create or replace temp macro is_inactive(at_month, first_month, last_month, firs
     or (at_month < first_active and first_active - first_month >= getvariable('inactive_months'))
     or (at_month > last_active and last_month - last_active >= getvariable('inactive_months'));
 
-create or replace temp macro persons(x) as format('{:,.0f}', x::double);
-
 -- Of a count's `share_present`. One that is mostly there may be scaled up to stand for the whole area.
 create or replace temp macro is_mostly_there(share) as 100 * share >= getvariable('values_target_pct');
 create or replace temp macro is_worth_a_word(share) as round(share, 3) < 1;

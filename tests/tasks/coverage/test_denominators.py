@@ -2,6 +2,8 @@
 
 import pytest
 
+from healthcov.tasks.common.wording.sentences import sentence
+
 PARENTS = {"XEX": None, "N": "XEX", "S": "XEX", "n1": "N", "n2": "N", "s1": "S", "s2": "S"}
 BIRTHS = {"XEX": 10_000, "N": 3000, "S": 7000, "n1": 1000, "n2": 2000, "s1": 3000, "s2": 4000}
 OLD_CENSUS = {"N": 5000, "S": 5000, "n1": 2500, "n2": 2500, "s1": 2500, "s2": 2500}
@@ -25,7 +27,7 @@ def guide(area, method, births, year=2020, is_preferred=True, **more):
             "target": target,
             "method": method,
             "value": value,
-            "reason": "Guide.",
+            "reason": sentence("guide_births.registered"),
         }
         | {"ci_low": value / 1.1, "ci_high": value * 1.1, "is_preferred": is_preferred, "base_year": 2010}
         | {"is_overridden": False, **more}
@@ -104,6 +106,17 @@ def test_combined_displaces_proration_and_is_nearer_the_truth(usual):
         assert rows.loc[area, "ci_low"] < BIRTHS[area] < rows.loc[area, "ci_high"]
     assert "only prorated_population" in rows.loc["n1", "reason"]
     assert_adds_up(usual)
+
+
+def test_scaling_is_worded_against_the_figure_that_was_scaled(settle):
+    rows = guide("XEX", "wpp", 14_000) + prorated()
+
+    tables = settle(**country(guide_targets=rows), until="target_population")
+
+    row = flags(tables, "combined_scaling").set_index("area_id").loc["XEX"]
+    gap = 14_000 / row["value"] - 1
+    assert f"adds up to {row['value']:,.0f} births" in row["message"]
+    assert f"14,000 preferred here, which is {gap:.1%} above it" in row["message"]
 
 
 def test_shares_are_carried_forward_for_a_time_and_grow_less_sure(usual):

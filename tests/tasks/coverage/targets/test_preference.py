@@ -2,6 +2,8 @@
 
 import pytest
 
+from healthcov.tasks.common.wording.sentences import sentence
+
 YEARS = range(2010, 2021)
 AREAS = [{"area_id": "XEX", "area_level": 0}] + [
     {"area_id": name, "area_level": 1, "parent_area_id": "XEX"} for name in "ab"
@@ -11,7 +13,14 @@ AREAS = [{"area_id": "XEX", "area_level": 0}] + [
 def series(area, method, births, preferred=(), imr=0.05, **more):
     """`births` by year; the guide chooses the years in `preferred`."""
     return [
-        {"area_id": area, "year": year, "method": method, "target": target, "reason": "Guide.", **more}
+        {
+            "area_id": area,
+            "year": year,
+            "method": method,
+            "target": target,
+            "reason": sentence("guide_births.registered"),
+            **more,
+        }
         | {"value": value, "ci_low": value / 1.05, "ci_high": value * 1.05, "is_preferred": year in preferred}
         for year, born in births.items()
         for target, value in (("births", born), ("surviving_infants", born * (1 - imr)))

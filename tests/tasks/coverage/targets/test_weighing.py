@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from healthcov.tasks.common.wording.sentences import sentence
+
 BIRTHS, YEAR = 10_000, 2023
 SERVICES = {"anc1": 1.07, "dtp1": 0.975, "bcg": 1.0}
 # Districts, how many of them are underserved, their coverage, the SD of the counts, and the census's year.
@@ -28,7 +30,14 @@ SURVEYED = {"surveyed_old_census": (10, 1, 0.5, 0, 2011), "surveyed_no_census": 
 
 
 def guide(area, method, births, year=YEAR, **more):
-    row = {"area_id": area, "year": year, "method": method, "is_preferred": True, "reason": "Guide.", **more}
+    row = {
+        "area_id": area,
+        "year": year,
+        "method": method,
+        "is_preferred": True,
+        "reason": sentence("guide_births.registered"),
+        **more,
+    }
     width = 1.1 if method == "wpp" else 1.3
     return [
         row | {"target": target, "value": value, "ci_low": value / width, "ci_high": value * width}
