@@ -56,5 +56,5 @@ def tables_alike(
         layouts.setdefault(row.tobytes(), []).append(at)
     for alike in layouts.values():
         given = sequences[alike[0]]
-        cells = pd.DataFrame(counts).iloc[alike].loc[:, given >= 0]
+        cells = pd.DataFrame(counts.iloc[alike].loc[:, given >= 0])
         yield cells, dict(zip(cells.columns, map(int, given[given >= 0]), strict=True))

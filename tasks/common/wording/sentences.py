@@ -16,7 +16,7 @@ A sentence whose figure is null is left out. forms.py lists how a figure may be 
 
 import json
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from string import Formatter
 from typing import Any
@@ -86,9 +86,15 @@ def _each_in_words(said: str, language: str) -> list[str]:
         if not line.startswith('["'):
             texts.append(line)  # UNCONVERTED
             continue
-        code, figures = json.loads(line)
-        texts.append(_filler(code, language)(figures))
+        texts.append(_line_in_words(line, language))
     return [text for text in texts if text]
+
+
+@lru_cache(maxsize=2**14)
+def _line_in_words(line: str, language: str) -> str:
+    """Rows that differ in one sentence mostly share the others."""
+    code, figures = json.loads(line)
+    return _filler(code, language)(figures)
 
 
 @cache
