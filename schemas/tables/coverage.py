@@ -59,8 +59,12 @@ TARGET_POPULATION = Table(
                 ("total_births", "births", "surviving_neonates", "surviving_infants"),
             ),
             source="births",
-            where="is_preferred and method not like '%reported'",
-            when="on preferred rows but the programme's own, which `implied_imr` judges",
+            where="""
+                is_preferred and method not like '%reported' and (country, year) not in (
+                    select (country, year) from target_population
+                    semi join (from checks where check_name = 'implied_imr' and status = 'flag') using (area_id, year)
+                    where is_preferred and area_id = country and (method like '%reported' or method = 'relevelled'))""",
+            when="on preferred rows but the programme's own, and shares of those that `implied_imr` flags",
         ),
         OnePreferred(),
         Unbroken(

@@ -12,19 +12,24 @@ infants as (
 chained as (
     select
         births.* replace (factors.target as target), factor, rates,
-        (1 - infants.value / nullif(births.value, 0)) as own_imr,
+        (1 - if(births.is_preferred, preferred_infants, infants.value) / nullif(births.value, 0)) as own_imr,
         own_imr * (1 - factor) / nullif(1 - first_year.survival, 0) as own_nmr,
-        factors.target = 'surviving_neonates' and own_nmr > 0 and bool_or(own_imr > 0 and own_imr < 1 - factor) over (
-            partition by country, year, factors.target, if(births.is_preferred, '', method)
-        ) as follows_imr
+        -- Preferred shares go as the nation does, whatever their own IMR comes to.
+        if(births.is_preferred and method not like '%reported' and own_nmr is not null,
+            coalesce(max(own_nmr) filter (area_id = country) over alike, own_nmr), own_nmr) > 0 as has_deaths,
+        factors.target = 'surviving_neonates' and has_deaths and bool_or(own_imr > 0 and own_imr < 1 - factor) over alike
+            as follows_imr
     from (from listed where target = 'births') as births
     join factors using (country, year)
     join (select country, year, factor as survival from factors where target = 'surviving_infants') as first_year
         using (country, year)
     left join infants using (country, area_id, year, method)
+    left join (select country, area_id, year, value as preferred_infants from infants where is_preferred)
+        using (country, area_id, year)
     where factors.target not in ('births', 'surviving_infants')
         -- Shown beside the preferred one, Countdown's own denominators keep its formula for the second year.
         and (factors.target <> 'surviving_second_year' or (method in ('hmis', 'anc1', 'dtp1') and not births.is_preferred))
+    window alike as (partition by country, year, factors.target, if(births.is_preferred, '', method))
 ),
 -- MCV2 is for last year's infants: the preferred ones for the preferred method, and otherwise its own.
 cohorts as (

@@ -26,7 +26,6 @@ findings as (
         target as subject,
         -- Shares of one figure have no cause to differ from it. The self-check accepts only those that have.
         case
-            when abs(statistic) <= threshold then null
             when is_divided_twice then 'two_divisions'
             when are_shares then null
             when not is_combined then 'other_methods'
@@ -43,7 +42,7 @@ findings as (
     from families
     join preferred using (country, area_id, year, target)
     where total is not null
-    -- Infants are told of only where they alone differ.
+    -- Infants are told of only where they alone are no shares.
     qualify target = 'births' or (
         cause is not null and count(cause) filter (target = 'births') over (partition by country, area_id, year) = 0
     )

@@ -217,7 +217,21 @@ def test_overrides_are_respected(settle):
     assert best(tables).loc[["XEX", "n1"], "method"].tolist() == ["wpp", "dtp1"]
     assert coverage(tables, "n1", "dtp3").loc["dtp1", "is_preferred"]
     assert flags(tables, "routine_method")["subject"].tolist() == ["hmis"]
-    assert flags(tables, "routine_sum")["area_id"].tolist() == ["XEX"]
+    assert flags(tables, "routine_sum")[["area_id", "cause"]].values.tolist() == [["XEX", "other_methods"]]
+
+
+def test_regions_beside_facilities_are_two_divisions_of_the_nation(settle):
+    flat = [area | {"parent_area_id": "XEX", "area_level": 1} for area in AREAS[1:]]
+    shares = [row for row in prorated() if row["area_id"] in ("N", "S")]
+    facilities = ["n1", "n2", "s1", "s2"]
+    tables = settle(
+        areas=[AREAS[0], *flat],
+        hmis_areas=[{"area_id": area, "is_territory": False} for area in facilities],
+        service_counts=counts(["XEX", *facilities]),
+        guide_targets=guide("XEX", "wpp", 10_000) + shares,
+    )
+    [found] = flags(tables, "routine_sum").itertuples()
+    assert found.cause == "two_divisions" and "add up to 20,000, against 10,000" in found.message
 
 
 def test_without_the_guide_routine_data_stand_alone(settle):

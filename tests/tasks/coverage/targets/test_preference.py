@@ -206,6 +206,17 @@ def test_the_chain_loses_the_infants_that_the_imr_says(run, given, origin):
     )
 
 
+@pytest.mark.parametrize("national_imr", [0, 0.004])
+def test_neonates_add_up_where_a_share_of_the_infants_exceeds_its_births(run, national_imr):
+    nation, half = {2015: 100_000}, {2015: 50_000}
+    rows = series("XEX", "reported", nation, nation, imr=national_imr)
+    rows += series("a", "prorated_population", half, nation, imr=national_imr - 0.01)
+    rows += series("b", "prorated_population", half, nation, imr=national_imr + 0.01)
+    tables = run(rows, service_counts=COUNTS)
+    whole, *parts = (best(tables, area, "surviving_neonates")["value"].item() for area in ("XEX", "a", "b"))
+    assert sum(parts) == pytest.approx(whole)
+
+
 def test_no_more_infants_survive_than_neonates(run):
     nation = {2015: 100_000}
     rows = series("XEX", "wpp", nation, nation, imr=0.03)

@@ -228,6 +228,15 @@ def test_infants_above_births_lose_their_preference_and_births_keep_theirs(draft
     assert draft.check() == [("falls", "XEX")] and draft.lost(column="target") == {"surviving_infants"}
 
 
+@pytest.mark.parametrize(("status", "broken"), [("flag", []), ("pass", [("falls", "N")])])
+def test_shares_of_a_programmes_impossible_targets_are_left_to_its_finding(draft, status, broken):
+    rows = [{"target": "births", "value": 1000}, {"target": "surviving_infants", "value": 1010}]
+    draft.add("target_population", *rows, method="reported", is_preferred=True)
+    draft.add("target_population", *rows, area_id="N", method="combined", is_preferred=True)
+    draft.add("checks", {"check_name": "implied_imr", "status": status})
+    assert draft.check() == broken
+
+
 def test_two_preferred_rows_both_lose(draft):
     shared = {"indicator": "anc4", "measure": "score", "is_preferred": True}
     draft.add(
