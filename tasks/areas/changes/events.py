@@ -75,7 +75,7 @@ class Timeline:
     def steps(self, lines: Iterable[int], column: int, gives: bool) -> Iterator[Event]:
         """Those of the areas that shrink, or grow, at that very period and by more than chance."""
         least = np.log1p(self._settings.least_step_pct / 100)
-        for line in lines:
+        for line in () if self.is_unsteady(column) else lines:
             step, sudden = (
                 self._step(line, column, length) * (-1 if gives else 1) for length in (None, self.slack)
             )
@@ -89,11 +89,19 @@ class Timeline:
     def _step(self, line: int, column: int, length: int | None = None) -> float:
         return float(np.log(self.after(line, column, length) / self.before(line, column, length)))
 
+    def scatter(self, column: int) -> float:
+        """The SD of all areas' steps at a period, in logarithms."""
+        if column not in self._scatters:
+            steps = np.array([self._step(line, column) for line in range(len(self.witness.places))])
+            self._scatters[column] = _spread(_known(steps))
+        return self._scatters[column]
+
+    def is_unsteady(self, column: int) -> bool:
+        """Where most areas jump, as when counts sit on the wrong rows, sizes that agree prove nothing."""
+        return self.scatter(column) > self.tolerance
+
     def step_sd(self, line: int, column: int) -> float:
         """Of the logarithm of a step: by the area's own ups and downs, or the steps of all areas if that is more."""
-        if column not in self._scatters:
-            steps = np.array([self._step(other, column) for other in range(len(self.witness.places))])
-            self._scatters[column] = _spread(_known(steps))
         logs = np.log(self.witness.sizes[line])
         sides = [
             _known(logs[max(column - self.window, 0) : column]),
@@ -101,7 +109,7 @@ class Timeline:
         ]
         noise = _spread(np.concatenate([np.diff(side) for side in sides])) / np.sqrt(2)
         own = _MEDIAN_ERROR * noise * np.sqrt(sum(1 / len(side) for side in sides))
-        return max(float(own), self._scatters[column])
+        return max(float(own), self.scatter(column))
 
 
 def _known(values: Floats) -> Floats:

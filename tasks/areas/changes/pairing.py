@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from ....schemas.settings.areas import AreaSettings
-from ..likeness import are_kin
+from ..likeness import are_kin, holds_name
 from .events import Event, Timeline
 from .groups import Group
 
@@ -76,6 +76,7 @@ def _pools(timeline: Timeline, edges: list[Event]) -> Iterator[list[Event]]:
 
 def _readings(timeline: Timeline, pool: list[Event], settings: AreaSettings) -> Iterator[tuple[float, Group]]:
     """Each way in which one area is about the sum of others, with what counts against it."""
+    namesakes = {event: _named_after(event, pool, timeline.slack) for event in pool}
     for hub in pool:
         others = [
             other
@@ -92,12 +93,32 @@ def _readings(timeline: Timeline, pool: list[Event], settings: AreaSettings) -> 
         sets = [parts for size in sizes for parts in combinations(tried, size)]
         for parts in dict.fromkeys([*sets, tuple(kin), tuple(tried)]):
             group, unrelated = Group(timeline, (hub, *parts)), len(set(parts) - set(kin))
-            limit = settings.size_tolerance_pct if unrelated else settings.related_tolerance_pct
+            lacks_part = not all(namesakes[event].issubset(group.events) for event in group.events)
+            if lacks_part or (unrelated and timeline.is_unsteady(hub.column)):
+                continue
+            related_limit = max(settings.related_tolerance_pct, 100 * timeline.scatter(hub.column))
+            limit = settings.size_tolerance_pct if unrelated else related_limit
             if 100 * group.gap <= limit and any(event.place.is_placed for event in group.events):
                 yield (
                     group.gap + _UNRELATED_NAME * unrelated + _NO_RELATED_NAME * (unrelated == len(parts)),
                     group,
                 )
+
+
+def _named_after(event: Event, pool: list[Event], slack: int) -> set[Event]:
+    """Juliet North cannot be all of Juliet while Juliet South begins beside it."""
+    edges = [other for other in pool if not other.goes_on and abs(other.column - event.column) <= slack]
+    return {
+        part
+        for part in edges
+        if part.gives != event.gives
+        and [
+            whole
+            for whole in edges
+            if whole.gives == event.gives and holds_name(part.place.area, whole.place.area)
+        ]
+        == [event]
+    }
 
 
 def _moves(timeline: Timeline, edges: list[Event], settings: AreaSettings) -> Iterator[tuple[float, Group]]:
@@ -152,6 +173,8 @@ def _is_whole(group: Group, settings: AreaSettings) -> bool:
         return False
     if all(not e.goes_on and (e.place.valid_to if e.gives else e.place.valid_from) for e in events):
         return group.gap < float("inf")
+    if group.timeline.is_unsteady(group.columns[0]):
+        return False
     smallest = min(map(group.amount, events))
     return 100 * group.gap <= settings.size_tolerance_pct and group.gap * group.given < smallest / 2
 
@@ -161,6 +184,7 @@ def _is_suggestive(group: Group, settings: AreaSettings) -> bool:
         return False
     return (
         any(are_kin(old.place.area, new.place.area) for old in group.givers for new in group.takers)
+        or group.timeline.is_unsteady(group.columns[0])
         or min(len(group.givers), len(group.takers)) > 1
         or any(
             1 / settings.unrelated_ratio <= taken / given <= settings.unrelated_ratio

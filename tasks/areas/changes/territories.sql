@@ -22,11 +22,11 @@ described as (
         country, area_id, parent_area_id, area_level, units.area_id is not null as is_unit,
         count(units.area_id) over (partition by country) > getvariable('listed_units') as has_many_units,
         count(facility_names.area_id) over family > count(*) over family / 2 as is_among_facilities,
-        bool_or(sends_several) over family as is_among_districts,
+        avg(sends_several::int) over family > 1 / 2 as is_among_districts,
         coalesce(
             area_level >= getvariable('facility_level'),
             is_unit and parents.area_id is null and populated.area_id is null
-                and coalesce(not is_among_districts, has_many_units or is_among_facilities)
+                and (is_among_facilities or coalesce(not is_among_districts, has_many_units))
         ) as is_facility
     from listed_areas
     left join units using (country, area_id)

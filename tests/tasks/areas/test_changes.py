@@ -187,6 +187,24 @@ def test_an_area_with_no_predecessor_is_flagged_with_its_share(cases):
     assert message.startswith("Kilo first reports in 2023-05, with 13.8% of its parent's counts")
 
 
+def test_where_most_areas_jump_only_related_names_show_a_change(country, published):
+    def jumbled():
+        one = country(UNEQUAL)
+        for name, size in zip(list(one.births)[:-1], UNEQUAL[1:], strict=True):
+            one.births[name][24:] = size
+        return one
+
+    countries = [
+        split(jumbled()),
+        jumbled().move("2023-01", "Juliet", Kilo=1),
+        jumbled().hush("Alpha", "2023-01"),
+    ]
+    related, unrelated, silent = published(countries, names=())
+    assert dates(related, "Juliet")[2] == 2022
+    assert unrelated.areas["valid_to"].isna().all() and len(flags(unrelated, "area_change_unclear")) == 2
+    assert silent.areas["valid_to"].isna().all()
+
+
 def test_the_setting_leaves_only_the_proposal(country, published):
     [tables] = published([split(country())], "[areas]\ninfer_changes = false\n", names=())
     assert tables.areas["valid_to"].isna().all()
