@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import AfterValidator
 
+from .errors import Misfit
 from .sql import quoted
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ ALLOWED_FUNCTIONS = frozenset({
 CLAUSES = ("modifiers", "where_clause", "group_expressions", "group_sets", "having", "qualify", "sample")
 
 
-class ConditionError(ValueError):
+class ConditionError(Misfit):
     """A condition that is not a plain expression, or does not fit the records it is applied to."""
 
 

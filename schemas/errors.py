@@ -16,6 +16,10 @@ class SettingsError(HealthcovError):
     """The settings cannot be used."""
 
 
+class Misfit(ValueError):
+    """Settings or a design that do not fit the records. A step may turn it into a finding, as it may no crash."""
+
+
 def shows_traceback(error: Exception) -> bool:
     """HEALTHCOV_DEBUG=1 lets an unforeseen error through with its traceback."""
     return os.environ.get("HEALTHCOV_DEBUG", "") not in ("", "0") and not isinstance(error, HealthcovError)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...schemas.conditions import ConditionError, calculate, columns_used, evaluate, holds
+from ...schemas.errors import Misfit
 from ...schemas.settings.effective_coverage import FacilitySurveySettings, MeasureSettings, ServiceSettings
 from ..common.wording.english import english, sentence_behind
 from ..common.wording.sentences import sentence
@@ -88,7 +89,7 @@ def describe(files: FacilityFiles, lonely: Lonely, findings: Findings) -> Facili
         sample = _sample(settings, records, lonely)
         region = _regions(files, records, findings)
         kind = _types(files, records, sample.weight, findings)
-    except ValueError as error:
+    except Misfit as error:
         message = sentence("facility_survey.bad_settings", section=section, error=sentence_behind(error))
         findings.missing("facility_survey", "settings", message, cause="bad_settings")
         return None
@@ -111,10 +112,10 @@ def combine(measure: MeasureSettings, items: Mapping[str, Measure]) -> Measure:
 
 def _sample(settings: FacilitySurveySettings, records: pd.DataFrame, lonely: Lonely) -> Sample:
     if records.empty:
-        raise ValueError(english(sentence("facility_survey.none_interviewed")))
+        raise Misfit(english(sentence("facility_survey.none_interviewed")))
     if fault := next(design_faults(settings, records), None):
         problem, remedy = sentence_behind(fault.problem), sentence_behind(fault.remedy)
-        raise ValueError(
+        raise Misfit(
             english(
                 sentence(
                     "facility_survey.fault",
@@ -195,7 +196,7 @@ def _service(files: FacilityFiles, name: str, records: pd.DataFrame, findings: F
                 _require_answers(condition, records[offered])
                 present = in_one_scan[item].to_numpy() if item in in_one_scan else holds(condition, records)
             items[item] = Measure(present.astype(float))
-        except ValueError as error:
+        except Misfit as error:
             message = sentence(
                 "readiness_item.left_out", section=section, item=item, error=sentence_behind(error)
             )
@@ -212,7 +213,7 @@ def _require_answers(condition: str, records: pd.DataFrame) -> None:
     """A skipped question counts as absent, but one that nobody was asked says nothing."""
     columns = sorted(columns_used(condition))
     if len(records) and columns and set(columns) <= set(records) and records[columns].isna().all(axis=None):
-        raise ValueError(english(sentence("readiness_item.not_asked", columns=columns, count=len(columns))))
+        raise Misfit(english(sentence("readiness_item.not_asked", columns=columns, count=len(columns))))
 
 
 def _of_any_provider(
@@ -220,17 +221,15 @@ def _of_any_provider(
 ) -> Bools:
     """A facility where no provider was interviewed does not have the item."""
     if files.providers is None:
-        raise ValueError(
-            english(sentence("readiness_item.no_providers", country=files.country, year=files.year))
-        )
+        raise Misfit(english(sentence("readiness_item.no_providers", country=files.country, year=files.year)))
     own_key = (files.settings.facility_id or "").lower()
     key = provider_key(files.settings, list(files.providers.columns))
     if own_key not in records or key is None:
-        raise ValueError(english(sentence("readiness_item.no_key")))
+        raise Misfit(english(sentence("readiness_item.no_key")))
     ids, employer = as_codes(records[own_key]), as_codes(files.providers[key])
     stray = ~employer.isin(as_codes(files.facilities[own_key])) | (employer == "")
     if stray.all():
-        raise ValueError(english(sentence("readiness_item.no_match", provider_key=key, facility_key=own_key)))
+        raise Misfit(english(sentence("readiness_item.no_match", provider_key=key, facility_key=own_key)))
     if stray.any():
         message = sentence("facility_survey.stray_providers", value=stray.sum(), reference=len(stray))
         figures = {"value": stray.sum(), "reference": len(stray), "cause": "stray_providers"}

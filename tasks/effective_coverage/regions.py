@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...schemas.errors import nearest_name
+from ...schemas.errors import Misfit, nearest_name
 from ..areas.names import name_key
 from ..common.wording.english import english
 from ..common.wording.sentences import sentence
@@ -76,11 +76,11 @@ def _area_named(text: str, names: Mapping[str, Sequence[str]], survey: str) -> s
     if len(found) == 1:
         return found[0]
     if found:
-        raise ValueError(
+        raise Misfit(
             english(
                 sentence("effective_coverage.ambiguous_region", name=text, count=len(found), survey=survey)
             )
         )
     nearest = nearest_name(text, [spellings[0] for spellings in names.values()])
     code = "effective_coverage.misspelt_region" if nearest else "effective_coverage.unknown_region"
-    raise ValueError(english(sentence(code, survey=survey, name=text, nearest=nearest)))
+    raise Misfit(english(sentence(code, survey=survey, name=text, nearest=nearest)))

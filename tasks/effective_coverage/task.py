@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from ...schemas.errors import Misfit
 from ...schemas.tables.core import AREAS, CHECKS
 from ...schemas.tables.effective_coverage import (
     CELLS,
@@ -87,7 +88,7 @@ def _from_records(
             regions = link_regions(
                 household.regions, files.regions, household.settings.facility_regions, areas
             )
-        except ValueError as error:
+        except Misfit as error:
             message = sentence(
                 "effective_coverage.bad_regions", survey_id=household.survey_id, error=sentence_behind(error)
             )

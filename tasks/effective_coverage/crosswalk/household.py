@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ....schemas.errors import nearest_name
+from ....schemas.errors import Misfit, nearest_name
 from ....schemas.settings.effective_coverage import NO_FACILITY
 from ...common.text import plain_words
 from ...surveys.survey import HouseholdSurvey
@@ -57,7 +57,7 @@ def region_lines(household: HouseholdSurvey, files: FacilityFiles, areas: Areas)
     mapping = household.settings.facility_regions
     try:
         link = link_regions(household.regions, files.regions, mapping, areas)
-    except ValueError as error:
+    except Misfit as error:
         return ["", comment(f"In facility_regions, {error}.")]
     unmapped = [
         areas.names[household.regions[at].area_id] for at in np.flatnonzero(link.of_household_region < 0)

@@ -9,6 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
+from ....schemas.errors import Misfit
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
@@ -87,7 +89,7 @@ class Sample:
         """
         weight = np.asarray(weight, dtype=float)
         if not len(weight) or not np.all(np.isfinite(weight) & (weight >= 0)):
-            raise ValueError("a sample needs records, each with a weight of zero or more")
+            raise Misfit("a sample needs records, each with a weight of zero or more")
         strata = np.zeros(len(weight), np.intp) if stratum is None else _numbered(stratum, "stratum")[0]
         if cluster is None:
             labels, count = np.arange(len(weight)), len(weight)
@@ -128,7 +130,7 @@ def sum_runs(values: Floats, starts: Ints) -> Floats:
 def _numbered(labels: Any, meaning: str) -> tuple[Ints, int]:
     codes, distinct = pd.factorize(np.asarray(labels), sort=True)
     if codes.min() < 0:
-        raise ValueError(f"{np.sum(codes < 0)} records have no {meaning}")
+        raise Misfit(f"{np.sum(codes < 0)} records have no {meaning}")
     return codes, len(distinct)
 
 
@@ -139,7 +141,7 @@ def _sampling_fraction(sampled: Ints, strata: Ints, stratum_size: Any) -> Floats
     on_frame = np.zeros(len(sampled))
     on_frame[strata] = sizes
     if np.any(on_frame[strata] != sizes):
-        raise ValueError("the stratum size must be given, and be the same, for all records of a stratum")
+        raise Misfit("the stratum size must be given, and be the same, for all records of a stratum")
     if np.any(on_frame < sampled):
-        raise ValueError("a stratum's size is smaller than the number sampled from it")
+        raise Misfit("a stratum's size is smaller than the number sampled from it")
     return sampled / on_frame

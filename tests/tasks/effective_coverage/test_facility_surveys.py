@@ -3,6 +3,9 @@ import pandas as pd
 import pytest
 
 from healthcov.schemas.errors import InputError
+from healthcov.tasks.effective_coverage import facilities
+from healthcov.tasks.refresh.step_inputs import step_inputs
+from healthcov.tasks.refresh.steps import step_named
 
 SETTINGS = """
 [facility_surveys.KEN-2018]
@@ -132,6 +135,16 @@ def test_what_is_lacking_is_a_finding(project):
     assert "provider file" in messages(project, 2021)["readiness_item", "anc.training"]
     assert "healthcov crosswalk" in messages(project, 2022)["facility_survey", "settings"]
     assert "household survey" in messages(project, 2022)["effective_coverage", "all"]
+
+
+def test_a_crash_is_not_taken_for_bad_settings(project, monkeypatch):
+    step = step_named("readiness")
+    monkeypatch.setattr(facilities, "interviewed", lambda *_: np.ones(2) + np.ones(3))
+    with (
+        step_inputs(project.folder, step.reads, uses_records=True) as inputs,
+        pytest.raises(ValueError, match="broadcast"),
+    ):
+        step.compute(inputs)
 
 
 def test_a_file_that_names_no_survey_is_refused(make_project, write_stata, inventory):
