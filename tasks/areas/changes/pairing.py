@@ -39,13 +39,14 @@ def pair_events(timeline: Timeline, settled: Collection[tuple[str, bool]], setti
     unclear = []
     for pool in pools:
         for events in _at_one_time([event for event in pool if _key(event) not in used], timeline.slack):
+            whole = Group(timeline, events)
             ends = Group(timeline, tuple(event for event in events if not event.goes_on))
-            whole = next(
-                (group for group in (ends, Group(timeline, events)) if _is_whole(group, settings)), None
-            )
-            if whole or _is_suggestive(ends, settings):
-                (changes if whole else unclear).append(whole or ends)
-                used |= set(map(_key, (whole or ends).events))
+            if _is_whole(whole, settings):
+                changes.append(whole)
+                used |= set(map(_key, events))
+            elif _is_suggestive(ends, settings):
+                unclear.append(ends)
+                used |= set(map(_key, ends.events))
     return Pairing(
         changes, unclear, [event for event in edges if not event.gives and _key(event) not in used]
     )

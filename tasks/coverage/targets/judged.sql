@@ -37,6 +37,7 @@ fitted as (
                 when abs(ratio - 1) > 1e-9 then sentence('target_reason.scaled', struct_pack(ratio))
             end,
             if(method = preferred_method, '', sentence('target_reason.as_it_was', struct_pack(reason))),
+            sentence_of_months,
             case
                 -- A row that the settings chose from the guide's methods says so already.
                 when by_guide or method <> preferred_method or (is_asked_for and is_overridden) then ''
@@ -46,6 +47,10 @@ fitted as (
             end
         ) as words
     from marked
+    left join (
+        select country, area_id, year, sentence('area_change.part_of_year', struct_pack(months_there)) as sentence_of_months
+        from part_years
+    ) using (country, area_id, year)
     where is_chosen
 )
 select

@@ -56,6 +56,7 @@ OTHERS = {
     "late": lambda new: new(regions=True).add("Kilo", 8000, "2023-05"),
     "unclear": lambda new: new().hush("Juliet", "2023-01").add("Kilo", 7000, "2023-01"),
     "which of two": lambda new: new().move("2023-01", "Juliet", Kilo=0.5, Lima=0.5).hush("India", "2023-01"),
+    "from which": lambda new: new(UNEQUAL).move("2023-01", "Golf", Kilo=0.4).hush("Juliet", "2023-01"),
     "noise": lambda new: new(UNEQUAL, noise=0.25),
     "refused": lambda new: split(new(dates="Juliet,KEN,,2100")),
     "other dates": lambda new: split(new(dates="Juliet,KEN,,2023; Juliet North,KEN,2024,")),
@@ -119,6 +120,10 @@ def test_inferred_dates_are_marked(cases):
     tables = cases["split in May"][1]
     assert dates(tables, "Juliet") == [None, None, 2023, 4]
     assert dates(tables, "Juliet North") == [2023, 5, None, None]
+    reason = tables.target_population.query("area == 'Juliet' and year == 2023 and target == 'births'")[
+        "reason"
+    ]
+    assert "exists for 4 months of this year" in reason.item()
     assert dates(cases["split"][1], "Juliet") == [None, None, 2022, None]
     assert set(tables.areas.query("has_inferred_dates")["area"]) == {"Juliet", "Juliet North", "Juliet South"}
 
@@ -170,7 +175,7 @@ def test_the_proposed_rows_load_and_give_the_same_figures(cases, country, publis
 def test_nothing_is_inferred_without_a_clear_match(cases, name):
     tables = cases[name][1]
     assert not tables.areas["has_inferred_dates"].any() and flags(tables, "area_change").empty
-    is_unclear = name in ("unclear", "which of two", "other dates")
+    is_unclear = name in ("unclear", "which of two", "from which", "other dates")
     assert ("Juliet" in set(flags(tables, "area_change_unclear")["area"])) == is_unclear
     assert ("Alpha" in set(flags(tables, "area_share_in_doubt")["area"])) == (
         is_unclear or name == "unrelated"
