@@ -3,6 +3,8 @@ create or replace temp table judged as
 with chosen as (
     select
         country, area_id, year, bend, meets_method, meets_year, method as births_method, is_asked_for, doubt,
+        -- It reports outside its dates. Its ground is another area's then, and would be counted twice.
+        area_level > 0 and is_placed and not is_member as is_out_of_dates,
         -- An area without routine data shares any doubt about the area above.
         if(doubt = 'short' and combined_births is null, low, null) as inherited_low,
         if(doubt = 'short' and combined_births is null, high, null) as inherited_high,
@@ -11,6 +13,7 @@ with chosen as (
         unnest([births_name, infants_name]) as preferred_method,
         unnest([births_ratio, infants_ratio]) as ratio
     from choices
+    join (select country, area_id, area_level, is_placed from areas) using (country, area_id)
 ),
 marked as (
     select
@@ -39,6 +42,7 @@ fitted as (
             if(method = preferred_method, '', sentence('target_reason.as_it_was', struct_pack(reason))),
             sentence_of_months,
             case
+                when is_out_of_dates then sentence('target_reason.out_of_dates')
                 -- A row that the settings chose from the guide's methods says so already.
                 when by_guide or method <> preferred_method or (is_asked_for and is_overridden) then ''
                 when is_asked_for then sentence('target_reason.asked_for')
@@ -60,7 +64,7 @@ select
         ci_high * factor, unbent, if(factor <> 1, fitted.value * factor * inherited_high, null),
         if(chosen_method = 'prorated_bcg', fitted.value * factor / getvariable('lowest_service_reach'), null)
     ) as ci_high,
-    true as is_preferred, by_guide as is_guides_choice, words as reason
+    not is_out_of_dates as is_preferred, by_guide as is_guides_choice, words as reason
 from fitted
 union all
 select

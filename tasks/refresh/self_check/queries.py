@@ -39,7 +39,9 @@ def _adds_up(rule: AddsUp, table: Table) -> str:
             select
                 parent_area_id as area_id, year, series, sum(value) filter (is_placed) as total,
                 count(*) filter (is_placed and does_exist) as came, bool_or(not is_placed) as has_unplaced,
-                list(row_id) filter (is_placed) as parts
+                list(row_id) filter (is_placed) as parts,
+                sum(value) filter (is_placed and not does_exist) as defunct,
+                list(row_id) filter (is_placed and not does_exist) as defunct_rows
             from figures
             group by all
         ),
@@ -71,7 +73,11 @@ def _adds_up(rule: AddsUp, table: Table) -> str:
         select
             country, area_id, year, series, is_broken, total as value, families.value as reference,
             struct_pack(total, whole := families.value) as figures,
-            if(abs(excess + strayed) <= slack, stray_rows, {in_doubt}) as suspects
+            case
+                when abs(excess + strayed) <= slack then stray_rows
+                when abs(excess - defunct) <= slack then defunct_rows
+                else {in_doubt}
+            end as suspects
         from families
         left join strays using (area_id, year, series)"""
 

@@ -187,6 +187,13 @@ def test_dates_that_a_file_gives_stand(cases):
     assert dates(cases["other dates"][1], "Juliet") == [None, None, 2023, None]
 
 
+def test_an_area_that_reports_outside_its_dates_is_not_counted_beside_the_others(cases):
+    preferred = {
+        area: value for (area, year), value in births(cases["other dates"][1]).items() if year == 2023
+    }
+    assert "Juliet North" not in preferred and sum(preferred.values()) == approx(100_000)
+
+
 def test_an_area_with_no_predecessor_is_flagged_with_its_share(cases):
     [message] = flags(cases["late"][1], "area_newcomer")["message"]
     assert message.startswith("Kilo first reports in 2023-05, with 13.8% of its parent's counts")

@@ -124,6 +124,7 @@ def test_an_area_that_has_ended_is_not_lacking_and_may_not_be_counted_beside_its
     draft.targets({"N1": 300})
     draft.targets({"Old": 600}, year=2023)
     assert draft.check() == [("adds_up", "N")] * 2
+    assert draft.lost(column="area_id || year") == {"N12024", "N22024", "Old2023"}
 
 
 def test_an_unplaced_name_is_no_part(draft):
