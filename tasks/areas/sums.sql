@@ -60,6 +60,8 @@ absorbing as (
     group by parent, series, year
     having round(sum(monthly / nullif(trend, 0) - other_monthly) / sum(other_monthly) filter (is_lacking), 6)
         between 1 / 2 and 2
+        -- While a service is brought in, areas grow too differently for that to show.
+        and min(trend) between 1 / 2 and 2
 ),
 absorbed as (
     select distinct place, series, gap.year, true as is_absorbed

@@ -107,6 +107,8 @@ def each_country(tables: Tables, current_year: int, settings: CoverageSettings) 
     """The countries that have any evidence. With a `current_year` of 0, the years end where the evidence does."""
     modelled = list(leader_of(settings))
     surveys, counts = (rows[rows["indicator"].isin(modelled)] for rows in (tables.surveys, tables.counts))
+    # A survey that lacks some areas speaks for the nation only through those that it has, which allows for the rest.
+    surveys = surveys[~surveys["is_partial"].eq(True)]
     surveys = surveys.assign(year=surveys["reference_year"], source=surveys["source"].fillna(""))
     counts = counts.dropna(subset=["count", "ratio"], how="all")
     counts = counts[counts["year"] <= (current_year or np.inf)]

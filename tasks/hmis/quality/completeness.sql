@@ -97,7 +97,7 @@ select
     sentence(check_name || '.named', struct_pack(
         lacking_areas := value, names, indicator, year, lacking_share := 1 - share_present
     )) as message,
-    statistic as impact
+    if(why = 'areas_absorbed', null, statistic) as impact
 from absences
 where why <> 'areas_absent';
 

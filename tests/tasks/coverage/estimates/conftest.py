@@ -20,7 +20,7 @@ def survey(indicator, year, share, area=NATION, n=2000, source="DHS"):
     return {
         **{"country": NATION, "area_id": area, "indicator": indicator, "estimate": share},
         **{"year": year + 1, "reference_year": year, "survey_id": f"XEX-{year + 1}"},
-        **{"effective_n": n, "source": source},
+        **{"effective_n": n, "source": source, "is_partial": False},
     }
 
 

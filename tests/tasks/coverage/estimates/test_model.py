@@ -45,6 +45,18 @@ def test_rows_run_from_the_first_evidence_and_widen_after_the_last(make):
     assert rows.change[2016] == approx(rows.estimate[2016] - rows.estimate[2015])
 
 
+def test_a_survey_of_half_the_country_is_not_taken_for_the_nations(make):
+    regions = [make.survey("dtp3", 2020, 0.95, area) for area in "AB"]
+    national = make.survey("dtp3", 2020, 0.95, n=4000)
+    whole, half = (
+        make.estimates([*regions, national | {"is_partial": is_partial}], areas=list("ABCD")).loc[
+            "XEX", "dtp3", 2020
+        ]
+        for is_partial in (False, True)
+    )
+    assert half.ci_high - half.ci_low > 1.5 * (whole.ci_high - whole.ci_low)
+
+
 def test_a_survey_sets_the_level_of_counts_over_100_per_cent(make):
     rows = make.estimates([make.survey("dtp3", 2020, 0.62)], make.counts("dtp3", steady(1.18)))
     assert rows.estimate["XEX", "dtp3", 2020] == approx(0.62, abs=0.02)
