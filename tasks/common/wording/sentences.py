@@ -81,12 +81,7 @@ def in_words(said: str, language: str = "en") -> str:
 
 
 def _each_in_words(said: str, language: str) -> list[str]:
-    texts = []
-    for line in filter(None, said.split("\n")):
-        if not line.startswith('["'):
-            texts.append(line)  # UNCONVERTED
-            continue
-        texts.append(_line_in_words(line, language))
+    texts = [_line_in_words(line, language) for line in said.split("\n") if line]
     return [text for text in texts if text]
 
 

@@ -49,12 +49,11 @@ def test_a_survey_of_half_the_country_is_not_taken_for_the_nations(make):
     regions = [make.survey("dtp3", 2020, 0.95, area) for area in "AB"]
     national = make.survey("dtp3", 2020, 0.95, n=4000)
     whole, half = (
-        make.estimates([*regions, national | {"is_partial": is_partial}], areas=list("ABCD")).loc[
-            "XEX", "dtp3", 2020
-        ]
+        make.estimates([*regions, national | {"is_partial": is_partial}], areas=list("ABCD")).estimate
         for is_partial in (False, True)
     )
-    assert half.ci_high - half.ci_low > 1.5 * (whole.ci_high - whole.ci_low)
+    assert half["A", "dtp3", 2020] == approx(whole["XEX", "dtp3", 2020], abs=0.03)
+    assert ("XEX", "dtp3", 2020) not in half
 
 
 def test_a_survey_sets_the_level_of_counts_over_100_per_cent(make):
