@@ -17,6 +17,7 @@ GUIDE_TARGETS = Table(
         Column(
             "oldest_age", "number", "The oldest of the census's ages that a share rests on; infinite for all."
         ),
+        Column("is_of_some_areas", "boolean", "True on a share in a set that leaves part of the parent out."),
         Column("guides_method", "text", "On a row that the settings made preferred: the guide's own choice."),
         Column(
             "is_overridden", "boolean", "True where the settings, not the guide, made this row preferred."

@@ -18,7 +18,6 @@ SERVICES = [kind for kind, group in GROUP_OF.items() if group == "services"]
 
 def prepare_choices(sql: Connection, settings: MethodSettings) -> None:
     prepare(sql, settings.hmis)
-    sql.execute("set variable doubt_share_pct = ?", [settings.areas.doubt_share_pct])
     for name in ("national_method", "area_method"):
         sql.execute(f"set variable {name} = ?::varchar", [getattr(settings.population, name)])
 

@@ -8,15 +8,20 @@ families as (
         exact_sum(value) as total, max(scale) filter (is_scaled) as scale, bool_and(is_complete) as is_complete,
         bool_or(preferred.method = 'combined') as is_combined,
         count(distinct family) filter (value is not null) > 1 as is_divided_twice,
+        bool_or(is_of_some_areas) is true as leave_some_out,
         bool_and(is_part or value is null) as are_shares
     from (
         select *, unnest(['births', 'surviving_infants']) as target, unnest([is_part_of_births, is_part_of_infants]) as is_part
         from choices
     )
     left join preferred using (country, area_id, year, target)
+    left join (
+        select country, area_id, year, target, is_of_some_areas from guide_targets where is_preferred
+    ) using (country, area_id, year, target)
     where is_member
     group by country, parent_area_id, year, target
-    having is_divided_twice or not are_shares or bool_or(preferred.method in ('hmis', 'anc1', 'dtp1', 'combined'))
+    having is_divided_twice or leave_some_out or not are_shares
+        or bool_or(preferred.method in ('hmis', 'anc1', 'dtp1', 'combined'))
         or parent_area_id = country and getvariable('national_method') in ('hmis', 'anc1', 'dtp1', 'combined')
 ),
 findings as (
@@ -27,6 +32,7 @@ findings as (
         -- Shares of one figure have no cause to differ from it. The self-check accepts only those that have.
         case
             when is_divided_twice then 'two_divisions'
+            when leave_some_out and not is_combined then 'incomplete'
             when are_shares then null
             when not is_combined then 'other_methods'
             when is_complete then 'part_only'
@@ -36,7 +42,7 @@ findings as (
             when cause = 'two_divisions' then sentence('routine_sum.two_divisions')
             when cause = 'other_methods' then sentence('routine_sum.other_methods')
             when cause = 'part_only' then sentence('routine_sum.part_only')
-            when not is_complete then sentence('routine_sum.incomplete')
+            when cause = 'incomplete' or not is_complete then sentence('routine_sum.incomplete')
             else ''
         end as message
     from families

@@ -37,6 +37,7 @@ class Targets:
 def target_population(sql: Connection, factors: pd.DataFrame, settings: MethodSettings) -> Targets:
     """`factors` are those of `chain_factors`. The connection holds the tables that the step reads."""
     prepare_choices(sql, settings)
+    sql.execute("set variable doubt_share_pct = ?", [settings.areas.doubt_share_pct])
     keep(sql, "chain_factors", factors)
     evidence = gather_evidence(sql)
     checks = [

@@ -12,6 +12,7 @@ from ..rows import AREA_YEAR
 from ..wpp import other_revisions
 from .bases import bases_of_births, bases_of_programme
 from .census_shares import census_shares
+from .choice import Standing
 from .given_births import given_births
 from .infants import surviving_infants
 from .intervals import SHARE_EVIDENCE, shares_of_routine_births, with_intervals
@@ -56,6 +57,7 @@ def estimate_targets(inputs: PopulationInputs, language: str | None = "en") -> T
     rows = stacked([births.assign(target="births"), infants.assign(target="surviving_infants")])
     rows = with_intervals(rows, national_evidence, share_evidence, inputs.settings.intervals)
     rows["base_year"] = rows["census_year"].fillna(rows["from_year"])
+    rows["is_of_some_areas"] = rows["standing"] == Standing.PARTIAL
     checks = stacked([review(rows, given, bases, inputs), nation.checks])
     rows, checks = for_reading(rows, "reason", language), for_reading(checks, "message", language)
     return Targets(rows, nation.future, checks, census_shares(nation.rows, given, reported, inputs))
