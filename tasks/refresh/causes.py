@@ -85,8 +85,9 @@ def _of_the_run(old: Record, new: Record) -> Iterator[Cause]:
     if apart := frozenset(old["countries"]) ^ frozenset(new["countries"]):
         chosen = old["only_countries"] != new["only_countries"]
         yield Cause("--country chose other countries" if chosen else "a country came or went", apart)
-    for failure in sorted(set(old["failures"]) ^ set(new["failures"])):
-        yield Cause(f"in one of the two, {failure}", frozenset([failure[:3]]))
+    for side, other in ((old, new), (new, old)):
+        for failure in sorted(set(side["failures"]) - set(other["failures"])):
+            yield Cause(f"release {side['name']} had a failure for {failure}", frozenset([failure[:3]]))
 
 
 def _tables_with(old: Record, new: Record, kind: str, names: set[str]) -> frozenset[str]:

@@ -30,6 +30,24 @@ def losses(draft: duckdb.DuckDBPyConnection, before: Baselines, failures: Sequen
     return lines
 
 
+def tables_at_stake(earlier: Release, failures: Sequence[Failure]) -> set[tuple[str, str]]:
+    """The countries and tables that rest on a step or a source which has failed since that release."""
+    fed = {
+        Source.from_record(source).source_id: set(source["tables"]) for source in earlier.record["sources"]
+    }
+    at_stake: set[tuple[str, str]] = set()
+    for failure in (each for each in failures if not each.is_in(earlier)):
+        if failure.check_name == STEP_FAILED:
+            names = [table.name for table in tables_after(failure.subject)]
+        else:
+            inputs = fed.get(failure.subject, set())
+            names = [
+                name for name, about in earlier.record["tables"].items() if inputs & set(about["inputs"])
+            ]
+        at_stake |= {(failure.country, name) for name in names}
+    return at_stake
+
+
 def _of_step(
     draft: duckdb.DuckDBPyConnection, earlier: Release, step: str, countries: list[str]
 ) -> Iterator[str]:

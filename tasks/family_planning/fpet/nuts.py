@@ -18,6 +18,7 @@ import numpy as np
 import numpyro
 from numpyro.infer.hmc_util import IntegratorState, build_tree
 
+from ....schemas.errors import HealthcovError
 from .nuts_leaf import Trail, kinetic_energy, leaf_integrator
 
 # The negative log density at a position, given a context of arrays.
@@ -162,7 +163,23 @@ def _transition(
     return (tree.z_proposal, tree.z_proposal_pe, tree.z_proposal_grad.gradient), report
 
 
+def _start_backend() -> None:
+    """JAX's own error may be a bare assertion."""
+    try:
+        jax.devices()
+    except (AssertionError, RuntimeError) as error:
+        platforms = os.environ.get("JAX_PLATFORMS")
+        remedy = (
+            f"JAX_PLATFORMS is set to '{platforms}': unset it, or set it to 'cpu'"
+            if platforms
+            else "Reinstall jax and jaxlib"
+        )
+        why = next((f" ({line})" for line in str(error).splitlines()), "")
+        raise HealthcovError(f"JAX cannot start its backend. {remedy}{why}") from error
+
+
 def _start_compiling(potential: Potential, dimension: int, context: Any) -> Future[Any]:
+    _start_backend()
     vector, key = np.zeros(dimension), np.zeros(2, np.uint32)
     with jax.enable_x64(True), numpyro.validation_enabled(False):
         traced = jax.jit(partial(_transition, potential))

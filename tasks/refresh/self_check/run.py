@@ -32,7 +32,7 @@ def self_check(
         feeding = {table.name: depends_on(table.name) for table in tables_in("published")}
         # As it will be stored, to compare with one that was: JSON has no tuples.
         record = json.loads(json.dumps(made_from(computation) | {"tables": feeding}))
-        findings += vanishings(draft, before, record)
+        findings += vanishings(draft, before, record, computation.failures)
     return findings
 
 

@@ -1,6 +1,6 @@
 """Tables that a country had in its last release, and lacks in the next though their inputs are still there."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import duckdb
 
@@ -12,24 +12,33 @@ from ....warehouse.releases import Release
 from ...common.wording.sentences import sentence
 from ..causes import Record, causes_in_inputs
 from ..changes import Baselines
+from ..failures import Failure
+from ..losses import tables_at_stake
 from ..steps import all_steps, tables_after
 from .breaches import Finding, passed
 
 
-def vanishings(draft: duckdb.DuckDBPyConnection, before: Baselines, record: Record) -> Iterator[Finding]:
-    """`record` is the draft's, as far as it says what that is made from."""
+def vanishings(
+    draft: duckdb.DuckDBPyConnection, before: Baselines, record: Record, failures: Sequence[Failure]
+) -> Iterator[Finding]:
+    """`record` is the draft's, as far as it says what that is made from.
+
+    What a failure takes is a loss, which holds the release in its own name: the rule neither passes nor breaks.
+    """
     tables = [t for t in tables_in("published") if "country" in t.names and t not in (CHECKS, CHANGES)]
     for earlier, countries in before:
         # A country of which no source and no setting is left has gone for that reason.
         kept = sorted(set(countries) & set(record["countries"]))
-        compared, broken = dict.fromkeys(kept, 0), set()
+        compared, lacking = dict.fromkeys(kept, 0), set()
+        at_stake = tables_at_stake(earlier, failures)
         for table in tables:
             for country, count, is_gone in _had(draft, earlier, table, kept):
                 compared[country] += 1
                 if is_gone and not _has_reason(table, country, earlier.record, record):
-                    broken.add(country)
-                    yield _vanished(country, table, count, earlier)
-        for country in sorted(compared.keys() - broken):
+                    lacking.add(country)
+                    if (country, table.name) not in at_stake:
+                        yield _vanished(country, table, count, earlier)
+        for country in sorted(compared.keys() - lacking):
             said = sentence("self_check.nothing_vanished_holds", release=earlier.name)
             yield passed(country, NOTHING_VANISHED, compared[country], said)
 

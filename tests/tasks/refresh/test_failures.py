@@ -10,6 +10,7 @@ from healthcov.schemas.tables.coverage import ADMIN_COVERAGE
 from healthcov.tasks.audit.rebuilding import differences_on_rebuilding
 from healthcov.tasks.ingest import loaded_sources
 from healthcov.tasks.refresh import step_jobs
+from healthcov.tasks.refresh.causes import causes_between
 from healthcov.tasks.refresh.step_inputs import step_inputs
 from healthcov.tasks.report import pages
 from healthcov.warehouse.files import remove_folder
@@ -45,7 +46,7 @@ def latest(project):
 
 
 def test_a_release_that_would_lose_results_is_held_until_the_step_is_mended(project):
-    first = latest(project)
+    first, standing = latest(project), project.refresh().release
     with crashing("admin_coverage", "UGA"):
         forced, again = project.refresh(force=True), project.refresh()
     for result in (forced, again):
@@ -53,6 +54,9 @@ def test_a_release_that_would_lose_results_is_held_until_the_step_is_mended(proj
         assert [line[:35] for line in result.failures] == ["UGA: The step admin_coverage failed"]
     assert forced.release.record["held_for"][0].startswith("UGA would lose rows of admin_coverage (")
     assert countries_in(project, "admin_coverage", "held") == {"KEN"}
+    assert not any("BROKEN" in line or "no setting changed" in line for line in forced.summary())
+    [cause] = causes_between(standing.record, forced.release.record)
+    assert cause.text.startswith(f"release {forced.release.name} had a failure for UGA: The step")
     [row] = project.query("from checks where check_name = 'step_failed'", release="held").itertuples()
     assert row.country == "UGA" and "a échoué" in row.message_fr and "ZeroDivisionError" in row.message_fr
 
