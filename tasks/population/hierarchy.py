@@ -24,14 +24,22 @@ class Summed:
     """One source's figures, with the parents that it leaves out filled in.
 
     rows      its own rows, and those with `is_sum`. `is_member` marks the ones in their family's total.
-    families  for each family and year: `total`, `count`, those `lacking` (as a phrase), and the source's own
-              `parent_value`. It `is_complete` if none is lacking, or unmatched names in it stand for those.
+    families  for each family and year: the `total` and `count` of its members, the areas `lacking` at any depth
+              (as a phrase), and the source's own `parent_value`. `came` is the sum of all that the source has
+              below the parent, also under areas that lack some of theirs: it is the figure that goes with
+              `lacking`. A family `is_complete` if none is lacking, or unmatched names in it stand for those.
               `whole` is what the parent is known to have, where that is not the total: its own figure, or the
               sum of all the rows below it, if unmatched names make up for every area that is lacking.
     """
 
     rows: pd.DataFrame
     families: pd.DataFrame
+
+    def partial(self, by: Sequence[str] = ()) -> pd.DataFrame:
+        """The areas that have no row, though some of the areas below them have."""
+        key = [*AREA_YEAR, *by]
+        parents = as_parents(self.families)[key]
+        return parents[~is_among(parents, self.rows, key)]
 
 
 @dataclass(frozen=True)
@@ -84,6 +92,7 @@ class Hierarchy:
         if not (known["area_level"] > 0).any():
             facts = {
                 "total": 0.0,
+                "came": 0.0,
                 "count": 0,
                 "lacking": "",
                 "parent_value": 0.0,
@@ -101,14 +110,14 @@ class Hierarchy:
         if is_counted_twice.any():
             known = known.assign(is_member=known["is_member"] & ~is_counted_twice)
             sums = self._sums(known[~is_counted_twice], by, due)
-        everything = sums["everything"].where(sums["gaps"] <= 0)
+        everything = sums["came"].where(sums["gaps"] <= 0)
         sums["is_complete"] = everything == sums["total"]
         sums["whole"] = sums["parent_value"].fillna(everything.mask(sums["is_complete"]))
         parents = sums[[*AREA_YEAR, *by]].assign(value=everything.mask(sums["parent_value"].notna()))
         parents = self.placed(parents.dropna(subset="value"))
         return Summed(
             stacked([known, parents.assign(is_sum=True, is_member=parents["area_level"] > 0)]),
-            as_families(sums[sums["count"] > 0]).drop(columns=["everything", "gaps"]).reset_index(drop=True),
+            as_families(sums).drop(columns="gaps").reset_index(drop=True),
         )
 
     def _due(self, given: pd.DataFrame, named: pd.DataFrame | None, is_census: bool) -> pd.DataFrame:
@@ -129,8 +138,8 @@ class Hierarchy:
             sql.register(name, pa.Table.from_pandas(rows, preserve_index=False))
         sums = sum_over_areas(sql, "sums", "from known", by, due="from due", with_unplaced=True)
         sums = sums.filter("parts_value is not null").select(
-            f"{', '.join(key)}, whole_parts_value as total, whole_parts as count, parts_lacking as lacking, "
-            "own_value as parent_value, parts_value as everything, gaps"
+            f"{', '.join(key)}, coalesce(whole_parts_value, 0) as total, whole_parts as count, "
+            "parts_lacking as lacking, own_value as parent_value, parts_value as came, gaps"
         )
         found = frame_from_arrow(sums.order(", ".join(key)).to_arrow_table()).astype(known[key].dtypes)
         return found.assign(lacking=found["lacking"].map(_named).astype("str"))

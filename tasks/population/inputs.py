@@ -19,6 +19,7 @@ from . import boundaries
 from .census import persons
 from .hierarchy import Hierarchy, Summed, build_hierarchy
 from .parts.areas import AreaParts
+from .parts.mixtures import kept_counts
 from .parts.part_sums import partly_counted, without_part_sums
 from .parts.tables import Settled, settled_census, settled_programme
 from .rows import AREA, AREA_YEAR
@@ -159,6 +160,10 @@ class PopulationInputs:
     @property
     def census(self) -> pd.DataFrame:
         return self.settled_census.rows
+
+    @cached_property
+    def kept_counts(self) -> pd.DataFrame:
+        return kept_counts(self.census, self.area_parts(CENSUS), self.files_of(CENSUS))
 
     @cached_property
     def census_totals(self) -> Summed:

@@ -47,7 +47,11 @@ def own_imr(rows: pd.DataFrame, inputs: PopulationInputs, within: float) -> pd.D
     near = at_time(rows.assign(time=rows["year"] + 0.5), rates, AREA)
     near = rows[AREA].join(near[near["distance"] <= within], how="inner")
     is_survey = is_among(near.assign(time=near["from_time"]), rates[rates["is_survey"]], [*AREA, "time"])
-    near = near.assign(name=inputs.hierarchy.names(near), from_year=near["from_time"] // 1)
+    near = near.assign(
+        name=inputs.hierarchy.names(near),
+        level=looked_up(near, inputs.hierarchy.areas, AREA, "area_level"),
+        from_year=near["from_time"] // 1,
+    )
     source = sentences(near, "guide_infants.by_rates").mask(
         is_survey, sentences(near[is_survey], "guide_infants.by_survey")
     )

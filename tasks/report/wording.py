@@ -1,10 +1,6 @@
 """The words of the pages and the workbook, in the reader's language."""
 
-import gettext
-from functools import cache
 from pathlib import Path
-
-import pycountry
 
 from ..common.wording.language import Language
 
@@ -16,9 +12,6 @@ class Words(Language):
 
     def __init__(self, language: str) -> None:
         super().__init__(language, PAGE_WORDS)
-
-    def country(self, name: str) -> str:
-        return _french_countries().gettext(name) if self.is_french else name
 
     def column_of(self, name: str) -> str:
         """The release's column that holds these sentences in this language."""
@@ -32,8 +25,3 @@ class Words(Language):
         """The entry `key` or `key_one`, as the count asks."""
         is_one = count == 1 or (self.is_french and count == 0)
         return self(f"{key}_one" if is_one else key, count=self.number(count), **values)
-
-
-@cache
-def _french_countries() -> gettext.NullTranslations:
-    return gettext.translation("iso3166-1", pycountry.LOCALES_DIR, languages=["fr"], fallback=True)

@@ -8,6 +8,7 @@
 {value:%1}             a share, in per cent
 {value:vs reference}   how far it is from the other figure, as "41.2% above". The gap is worked out from the two
                        figures here, so that a sentence cannot contradict itself
+{name:at level}        an area's name. At level 0 it is a country's, which French translates
 {count:?year|years}    the word that suits the count
 {subject:indicator}    a code's name in that group of labels.toml, or of several: {subject:target,indicator}
 {years:years}          a list of years, in runs
@@ -26,12 +27,14 @@ Writer = Callable[[Mapping[str, Any]], str]
 
 
 def figures_in(name: str, form: str) -> list[str]:
-    return [name, form[3:]] if form.startswith("vs ") else [name]
+    return [name, form[3:]] if form.startswith(("vs ", "at ")) else [name]
 
 
 def writer(name: str, form: str, language: Language, nested: Callable[[str], list[str]]) -> Writer:
     if form.startswith("vs "):
         return lambda figures: _gap(figures[name], figures[form[3:]], language)
+    if form.startswith("at "):
+        return lambda figures: _plain(figures[name]) if figures[form[3:]] else language.country(figures[name])
     write = _of_one_figure(form, language, nested)
     return lambda figures: write(figures[name])
 

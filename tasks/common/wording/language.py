@@ -1,11 +1,14 @@
 """Numbers and the names of codes, as each language writes them. An entry is a pair: English, then French."""
 
+import gettext
 import re
 import tomllib
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+import pycountry
 
 LABELS = Path(__file__).with_name("labels.toml")
 NO_FIGURE = "–"
@@ -16,6 +19,11 @@ _FRENCH_DIGITS = str.maketrans({",": NO_BREAK, ".": ",", "-": "−"})
 @cache
 def word_file(path: Path) -> dict[str, dict[str, Any]]:
     return tomllib.loads(path.read_text(encoding="utf-8"))
+
+
+@cache
+def _french_countries() -> gettext.NullTranslations:
+    return gettext.translation("iso3166-1", pycountry.LOCALES_DIR, languages=["fr"], fallback=True)
 
 
 def with_french_spacing(text: str) -> str:
@@ -50,6 +58,9 @@ class Language:
     def label(self, group: str, code: str, default: str | None = None) -> str:
         """The name of a code. One that a user made up is shown as they wrote it."""
         return self._texts.get(f"{group}.{code}", code if default is None else default)
+
+    def country(self, name: str) -> str:
+        return _french_countries().gettext(name) if self.is_french else name
 
     def digits(self, text: str) -> str:
         """A number formatted by Python, as this language writes it."""

@@ -8,7 +8,8 @@ with sizes as (
             (births_preferred is not true, fallback_position(method), method)) as cohort
     from counts
     join methods using (country, area_id, year)
-    where doses is not null and method <> 'reported'
+    -- A figure made of the programme's own targets of that year is no measure of them.
+    where doses is not null and method not in ('reported', 'reconciled')
     group by all
 ),
 shares as (

@@ -46,7 +46,7 @@ def assess_targets(
         comparison.against_wpp(ranked, inputs),
         comparison.against_other_sources(ranked, estimates, inputs),
         trends.growth_rates(
-            trends.against_earlier_sums(ranked, reported.families),
+            trends.against_earlier_sums(ranked, reported, inputs.hierarchy),
             cells.assign(coverage_pct=cells["coverage_pct"].fillna(settings.assumed_coverage_pct)),
             settings,
         ),

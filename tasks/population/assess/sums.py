@@ -11,6 +11,7 @@ from ..inputs import PopulationInputs
 from ..parts.verdicts import SAME_FILE, parts_findings
 from ..reasons import said_where
 from ..rows import AREA_YEAR
+from .earlier_sums import changed_areas
 
 _OFFICIAL = {"crvs": 0, "projection": 1, "census": 2}
 _ADVICE = {
@@ -48,9 +49,7 @@ def subnational_sums(
         "missing",
         "subnational_sum.no_areas",
     )
-    alone = rows.assign(value=rows["total"], threshold=inputs.settings.sum_tolerance)[
-        rows["reference"].isna()
-    ]
+    alone = rows.assign(value=rows["came"], threshold=inputs.settings.sum_tolerance)[rows["reference"].isna()]
     said = sentences(alone, "subnational_sum.no_parent") + _lacking(alone)
     no_parent = reported(alone, "subnational_sum", "missing", said)
     return stacked([_judged(rows, "subnational_sum", inputs), no_parent, no_areas])
@@ -62,17 +61,10 @@ def summed_areas(targets: Summed, inputs: PopulationInputs) -> pd.DataFrame:
     sums = targets.rows[targets.rows["is_sum"]]
     if sums.empty:
         return pd.DataFrame()
-    now = targets.rows.loc[targets.rows["is_member"], [*key, "parent_area_id"]]
-    before = now.assign(year=now["year"] + 1)
-    new, gone = now[~is_among(now, before, key)], before[~is_among(before, now, key)]
-    new = new[inputs.hierarchy.placed(new.assign(year=new["year"] - 1))["exists"].to_numpy()]
-    gone = gone[inputs.hierarchy.placed(gone)["exists"].to_numpy()]
-    changed = stacked([new, gone])
-    changed = as_parents(changed.assign(name=inputs.hierarchy.names(changed)))
     totals = as_parents(targets.families)
-    sums = sums.assign(reference=looked_up(sums.assign(year=sums["year"] - 1), totals, key, "total"))
+    sums = sums.assign(reference=looked_up(sums.assign(year=sums["year"] - 1), totals, key, "came"))
     rows = sums.dropna(subset="reference")[[*key, "value", "reference"]].merge(
-        changed[[*key, "name"]], on=key
+        changed_areas(targets, inputs.hierarchy)[[*key, "name"]], on=key
     )
     if rows.empty:
         return pd.DataFrame()
@@ -93,7 +85,11 @@ def programme_parts(targets: Summed, inputs: PopulationInputs) -> pd.DataFrame:
     rows = inputs.settled_programme.disagreements
     if rows.empty:
         return rows
-    main = as_parents(targets.families).rename(columns={"total": "parts", "parent_value": "total"})
+    main = (
+        as_parents(targets.families)
+        .drop(columns="total")
+        .rename(columns={"came": "parts", "parent_value": "total"})
+    )
     is_said = (rows["figure"] == "target") & is_among(rows, main, [*AREA_YEAR, "total", "parts"])
     rows = rows[~(is_said & (rows["cause"] == SAME_FILE))]
     return parts_findings(rows, inputs.files_of(PROGRAMME), inputs.settings)
@@ -121,7 +117,7 @@ def source_sums(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
         [
             _judged(rows, "source_sum", inputs),
             reported(
-                incomplete.assign(value=incomplete["total"]),
+                incomplete.assign(value=incomplete["came"]),
                 "source_sum",
                 "missing",
                 "source_sum.no_parent",
@@ -132,9 +128,9 @@ def source_sums(births: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
 
 def _judged(rows: pd.DataFrame, check_name: str, inputs: PopulationInputs) -> pd.DataFrame:
     settings = inputs.settings
-    difference = rows["total"] - rows["reference"]
+    difference = rows["came"] - rows["reference"]
     rows = rows.assign(
-        value=rows["total"],
+        value=rows["came"],
         statistic=difference,
         cause=cause_of(
             rows,
@@ -144,7 +140,7 @@ def _judged(rows: pd.DataFrame, check_name: str, inputs: PopulationInputs) -> pd
             areas_higher=difference > 0,
         ),
         coverage_impact_pct=coverage_impact(
-            rows["coverage_pct"].fillna(settings.assumed_coverage_pct), rows["reference"], rows["total"]
+            rows["coverage_pct"].fillna(settings.assumed_coverage_pct), rows["reference"], rows["came"]
         ),
     )
     is_flagged = exceeds(difference.abs().round(6), settings.sum_tolerance)

@@ -7,9 +7,10 @@ from ...common.frames import looked_up, positive, stacked
 from .. import formulas
 from ..breaks import interpolated_targets, with_breaks
 from ..findings import Codes, cause_of, coverage_impact, exceeds, judged, reported
-from ..hierarchy import as_parents
+from ..hierarchy import Hierarchy, Summed
 from ..programme import SERIES
 from ..rows import AREA_YEAR
+from .earlier_sums import earlier_totals
 
 
 def with_trends(rows: pd.DataFrame, settings: PopulationSettings) -> pd.DataFrame:
@@ -55,11 +56,11 @@ def _growth(
     )
 
 
-def against_earlier_sums(targets: pd.DataFrame, families: pd.DataFrame) -> pd.DataFrame:
-    """A summed target grows from the total of the year before's areas, even if those were other areas."""
-    totals = as_parents(families).rename(columns={"target": "subject"})
+def against_earlier_sums(targets: pd.DataFrame, summed: Summed, hierarchy: Hierarchy) -> pd.DataFrame:
+    """A summed target grows from the total of the year before's areas, even if it has newcomers."""
+    totals = earlier_totals(summed, hierarchy).rename(columns={"target": "subject"})
     sums = targets[targets["is_sum"]]
-    total = looked_up(sums.assign(year=sums["year"] - 1), totals, [*AREA_YEAR, "subject"], "total")
+    total = looked_up(sums, totals, [*AREA_YEAR, "subject"], "before")
     year_before = targets["year_before"].fillna(positive(total))
     return targets.assign(
         year_before=year_before, growth_pct=formulas.growth_pct(year_before, positive(targets["value"]))

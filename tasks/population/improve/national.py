@@ -83,7 +83,7 @@ def national_births(given: GivenBirths, reported: Summed, inputs: PopulationInpu
     programme = _from_programme(reported, spliced, inputs)
     is_births = programme["target"] == "births"
     rows = stacked([rows, spliced, programme[is_births].drop(columns="target")])
-    rows = stacked([rows, _reconciled(rows, reported)])
+    rows = stacked([rows, _reconciled(rows, reported, inputs)])
 
     rows = with_choice(rows[_in_range(rows, inputs)], inputs.settings.national_method)
     rows = with_passed_over(rows, _passed_over(rows, bases, inputs))
@@ -147,7 +147,7 @@ def described_targets(reported: pd.DataFrame) -> pd.DataFrame:
     return reported[[*AREA_YEAR, "target", "value"]].assign(method="reported", reason=reason)
 
 
-def _reconciled(rows: pd.DataFrame, reported: Summed) -> pd.DataFrame:
+def _reconciled(rows: pd.DataFrame, reported: Summed, inputs: PopulationInputs) -> pd.DataFrame:
     """Against the checklist's own figure, or else a national target that is not the areas' sum."""
     families = reported.families
     sums = national(as_parents(families[families["is_complete"] & (families["target"] == "births")]))
@@ -155,10 +155,11 @@ def _reconciled(rows: pd.DataFrame, reported: Summed) -> pd.DataFrame:
     others = first_of_each(
         rows[is_among(rows, sums, AREA_YEAR) & (rows["standing"] == Standing.WHOLE)], AREA_YEAR, PRECEDENCE
     )
-    is_same = (others["method"] == "reported") & (
-        others["value"] == looked_up(others, sums, AREA_YEAR, "total")
-    )
-    return reconciled_totals(sums, others[~is_same]).assign(
+    total = looked_up(others, sums, AREA_YEAR, "total")
+    is_same = (others["method"] == "reported") & (others["value"] == total)
+    # Targets far under the nation's births are those of some of its areas, and no second count of it.
+    is_part = total < inputs.settings.min_whole_share * others["value"]
+    return reconciled_totals(sums, others[~is_same & ~is_part]).assign(
         standing=Standing.ON_REQUEST, step=_STEP["reconciled"]
     )
 

@@ -56,7 +56,7 @@ def shared_out(
             [
                 _prorated(parents, shares_here[~is_ours], own_here, inputs),
                 _prorated(_by_best_ages(parents, above), shares_here[is_ours], own_here, inputs),
-                _reconciled(above[above["method"] == "reconciled"], shares_here),
+                _reconciled(above[above["method"] == "reconciled"], shares_here, inputs),
                 _bare(own_here),
             ]
         ).drop_duplicates([*AREA_YEAR, "method"])
@@ -96,8 +96,10 @@ def _prorated(
     rows = rows.assign(
         counted=ages.reindex(rows.index).fillna(wrapped(rows["basis"], "guide_shares.basis", "basis")),
         parent=inputs.hierarchy.names(rows.assign(area_id=rows["parent_area_id"])),
+        parent_level=rows["area_level"] - 1,
     )
     reason = sentences(rows, "guide_shares.prorated") + _shortfall(rows, inputs) + rows["note"]
+    reason += _earlier_count(rows, inputs)
     key = [*AREA_YEAR, "basis"]
     own = own[own["basis"] != ""]
     misses_by = (rows["value"] - looked_up(rows, own, key, "value")).abs()
@@ -135,14 +137,26 @@ def _shortfall(rows: pd.DataFrame, inputs: PopulationInputs) -> pd.Series:
     )
 
 
-def _reconciled(parents: pd.DataFrame, shares: pd.DataFrame) -> pd.DataFrame:
+def _earlier_count(rows: pd.DataFrame, inputs: PopulationInputs) -> pd.Series | str:
+    """Marks the share of an area that a later edition of its census leaves out."""
+    if inputs.kept_counts.empty:
+        return ""
+    kept = inputs.kept_counts[inputs.kept_counts["is_left_behind"]]
+    kept = kept.assign(said=sentences(kept, "census_mixed.kept"))
+    said = looked_up(rows.assign(year=rows["from_year"]), kept, AREA_YEAR, "said")
+    return said.where(rows["oldest_age"].notna()).astype("str").fillna("")
+
+
+def _reconciled(parents: pd.DataFrame, shares: pd.DataFrame, inputs: PopulationInputs) -> pd.DataFrame:
     """Table 6.1: the programme's areas, scaled to the reconciled total."""
     rows = _with_parents(
         shares[(shares["basis"] == "reported") & (shares["from_year"] == shares["year"])], parents
     )
+    if rows.empty:
+        return rows.assign(method="", reason="")
     return rows.assign(
         method="reconciled",
-        reason=sentences(rows, "guide_shares.reconciled"),
+        reason=sentences(rows, "guide_shares.reconciled") + _shortfall(rows, inputs),
         standing=Standing.ON_REQUEST,
         step=_STEP["reported"],
     )

@@ -21,6 +21,7 @@ from ..assess.sums import source_sums
 from ..findings import by_span, cause_of, coverage_impact, exceeds, judged, reported, years_label
 from ..formulas import relative_error_pct
 from ..inputs import PopulationInputs
+from ..parts.mixtures import mixture_findings
 from ..parts.verdicts import parts_findings
 from ..rows import AREA, AREA_YEAR, FAMILY
 from .bases import Bases
@@ -50,6 +51,7 @@ def review(rows: pd.DataFrame, given: GivenBirths, bases: Bases, inputs: Populat
             source_sums(given.families, inputs),
             parts_findings(given.disagreements, inputs.files_of(BIRTHS), inputs.settings),
             parts_findings(inputs.settled_census.disagreements, inputs.files_of(CENSUS), inputs.settings),
+            mixture_findings(inputs.kept_counts),
             unusable_censuses(inputs),
             _doubtful_rates(inputs),
             inputs.stated_changes[1],

@@ -37,7 +37,10 @@ class AreaParts:
         origins = rows.loc[is_nested & rows["value"].notna(), [*key, "sources"]]
         for level in range(int(levels.max().max()), 0, -1):
             summed = summed or self.hierarchy.summed(rows.loc[is_nested, [*key, "value"]], by, is_census, due)
-            members = summed.rows[summed.rows["is_member"] & (summed.rows["area_level"] == level)]
+            members = summed.rows[summed.rows["is_member"]]
+            if len(partial := summed.partial(by)):
+                members = stacked([members, self.hierarchy.placed(partial)])
+            members = members[members["area_level"] == level]
             if members.empty:
                 continue
             members = members.assign(sources=looked_up(members, origins, key, "sources"))
@@ -71,7 +74,7 @@ class AreaParts:
     ) -> pd.DataFrame:
         family = [*FAMILY_YEAR, *by]
         rows = summed.families.dropna(subset="parent_value").merge(sums, on=family)
-        rows = rows.rename(columns={"total": "parts", "parent_value": "total", "sources": "parts_sources"})
+        rows = rows.assign(parts=rows["came"], total=rows["parent_value"], parts_sources=rows["sources"])
         rows["total_sources"] = looked_up(rows, as_families(origins), family, "sources")
         rows["sequence"] = [sources[-1] for sources in rows["total_sources"]]
         members = members.merge(rows[[*family, "sequence"]], on=family)

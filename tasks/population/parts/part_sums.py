@@ -14,7 +14,7 @@ def partly_counted(totals: Summed, hierarchy: Hierarchy, settings: PopulationSet
     families, areas = totals.families, hierarchy.areas
     least = pd.Series(1 - settings.whole_tolerance_pct / 100, index=families.index)
     least = least.mask(is_among(families, areas[areas["is_declared"]], FAMILY), settings.min_declared_share)
-    return as_parents(families[families["total"] < least * families["parent_value"]])[AREA_YEAR]
+    return as_parents(families[families["came"] < least * families["parent_value"]])[AREA_YEAR]
 
 
 def without_part_sums(summed: Summed, parents: pd.DataFrame, by: list[str]) -> Summed:

@@ -64,9 +64,15 @@ def parts_findings(
             settings.assumed_coverage_pct, rows["total"], positive(rows["parts"])
         ).where(rows["is_whole"]),
     )
-    said = pd.concat(
-        [sentences(alike, f"total_and_parts.{cut}") for cut, alike in rows.groupby("cut")]
-    ) + rows["cause"].map(lambda cause: sentence(f"total_and_parts.{cause}"))
+    outcome = rows["cause"].map(lambda cause: sentence(f"total_and_parts.{cause}"))
+    is_mixture = (rows["cause"] == PARTS_LATER) & (
+        rows["parts_sources"].map(min) <= rows["total_sources"].map(max)
+    )
+    outcome = outcome.mask(is_mixture, sentence("total_and_parts.some_replaced"))
+    said = (
+        pd.concat([sentences(alike, f"total_and_parts.{cut}") for cut, alike in rows.groupby("cut")])
+        + outcome
+    )
     # A later table of the children alone is usual, and casts no doubt on the total.
     is_unchecked = (rows["cut"] == "ages") & ~rows["is_whole"] & (rows["statistic"] < 0)
     return pd.concat(

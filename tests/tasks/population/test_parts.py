@@ -12,6 +12,7 @@ from healthcov.tasks.population.ages import groups_making_up
 from healthcov.tasks.population.census import persons
 from healthcov.tasks.population.improve.census_faults import unusable_censuses
 from healthcov.tasks.population.inputs import PopulationInputs
+from healthcov.tasks.population.parts.mixtures import mixture_findings
 from healthcov.tasks.population.parts.verdicts import parts_findings
 
 FIVES = [*(f"{age}-{age + 4}" for age in range(0, 80, 5)), "80+"]
@@ -230,3 +231,36 @@ def test_later_targets_and_doses_of_the_areas_supersede_the_nations(release):
 def test_a_later_file_of_doses_does_not_make_the_targets_beside_them_later(release):
     assert release.best("XPR", 2023)["value"] == 1000
     assert release.check("XPR", "subnational_sum", year=2023, subject="births")["status"] == "flag"
+
+
+REGIONS = DECLARED | {"A1": "A", "A2": "A", "B1": "B", "B2": "B"}
+DISTRICTS = ("A1", "A2", "B1", "B2")
+
+
+def counted(persons, *areas):
+    return {f"{area} all all": persons for area in areas}
+
+
+@pytest.mark.parametrize("present", [("A1", "A2", "B1"), ("A1", "B1")])
+def test_a_sum_that_is_told_holds_the_districts_of_regions_that_lack_one(present):
+    inputs = census_of(NATION, counted(250, *present), parents=REGIONS)
+
+    assert findings(inputs)[["cause", "value"]].values.tolist() == [["some_parts", 250 * len(present)]]
+    assert totals(inputs)["XEX"] == 1000
+
+
+@pytest.mark.parametrize(("revised", "flagged"), [(DISTRICTS[:3], ["XEX", "B2"]), (DISTRICTS[:1], ["XEX"])])
+def test_a_census_that_is_revised_in_part_is_told_as_a_mixture(revised, flagged):
+    inputs = census_of(NATION | counted(250, *DISTRICTS), counted(300, *revised), parents=REGIONS)
+    mixed = mixture_findings(inputs.kept_counts)
+
+    assert totals(inputs)["XEX"] == 1000 + 50 * len(revised)
+    assert "Only some of the parts were ingested later" in in_words(findings(inputs)["message"].item())
+    assert mixed["area_id"].tolist() == flagged
+    assert f"{len(revised)} of the 4 areas of level 2 in 1.csv" in in_words(mixed["message"].iloc[0])
+
+
+@pytest.mark.parametrize("first", [DISTRICTS, DISTRICTS[:2]])
+def test_a_whole_revision_or_a_file_for_each_region_is_no_mixture(first):
+    later = DISTRICTS if first == DISTRICTS else DISTRICTS[2:]
+    assert census_of(counted(250, *first), counted(300, *later), parents=REGIONS).kept_counts.empty

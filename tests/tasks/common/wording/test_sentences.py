@@ -23,6 +23,8 @@ def code_of(monkeypatch):
     ("template", "figures", "english", "french"),
     [
         ("{a}", {"a": 2023.0}, "2023", "2023"),
+        ("{a:at b}", {"a": "Zambia", "b": 0}, "Zambia", "Zambie"),
+        ("{a:at b}", {"a": "Benin", "b": 2}, "Benin", "Benin"),
         ("{a:0}", {"a": np.float64(1234.6)}, "1,235", "1 235"),
         ("{a:+1}", {"a": np.int64(3)}, "+3.0", "+3,0"),
         ("{a:4g}", {"a": 0.0251239}, "0.02512", "0,02512"),
