@@ -65,6 +65,7 @@ CENSUS_CHECK_FORMULAS = {
     "share_drift": "100 x (share of the parent's population / its share in the census before - 1) (15.6)",
     "source_sum": "sum of the areas' figures - the parent's (chapter 6)",
     "total_and_parts": "sum of the parts - the total, as their files give them",
+    "census_mixed": "the population of the areas that keep the count of an earlier file",
     "census_unusable": "areas whose rows make up no total of both sexes and all ages",
 }
 

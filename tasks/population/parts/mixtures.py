@@ -27,13 +27,15 @@ def kept_counts(census: pd.DataFrame, areas: AreaParts, file_names: Mapping[int,
     rows = rows[rows["in_force"] == rows["sequence"]].merge(later, on=_EDITION)
     if rows.empty:
         return pd.DataFrame()
+
+    def file_name(sequence: int) -> str:
+        return file_names.get(sequence, f"#{sequence}")
+
     kept = rows.groupby(_EDITION)["in_force"].transform("size")
     return rows.assign(
         name=areas.hierarchy.names(rows),
-        file=[file_names.get(each, f"#{each}") for each in rows["sequence"]],
-        later_files=[
-            [file_names.get(each, f"#{each}") for each in sorted(all_)] for all_ in rows["later_files"]
-        ],
+        file=rows["sequence"].map(file_name),
+        later_files=rows["later_files"].map(lambda sequences: [*map(file_name, sorted(sequences))]),
         listed=kept + rows["replaced"],
         is_left_behind=rows["replaced"] > kept,
     )
