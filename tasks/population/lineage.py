@@ -191,7 +191,7 @@ def explain_check(row: Row) -> Explanation | None:
         given = Evidence(PROGRAMME, {**here, "year": year, "vaccine": subject}, with_areas_below=True)
         return Explanation(CENSUS_CHECK_FORMULAS[name], [given])
     if name in CENSUS_CHECK_FORMULAS:
-        if subject == "population":
+        if subject == "population" or name == "census_mixed":
             evidence = [Evidence(CENSUS, here if name == "share_drift" else {**here, "year": year}, True)]
         else:
             evidence = [Evidence(BIRTHS, {**here, "year": year, "source": subject}, True)]

@@ -35,7 +35,7 @@ def kept_counts(census: pd.DataFrame, areas: AreaParts, file_names: Mapping[int,
     return rows.assign(
         name=areas.hierarchy.names(rows),
         file=rows["sequence"].map(file_name),
-        later_files=rows["later_files"].map(lambda sequences: [*map(file_name, sorted(sequences))]),
+        later_files=pd.Series([[*map(file_name, sorted(each))] for each in rows["later_files"]], rows.index),
         listed=kept + rows["replaced"],
         is_left_behind=rows["replaced"] > kept,
     )
