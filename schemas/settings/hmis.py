@@ -69,8 +69,9 @@ class AdjustmentSettings(HmisInputSettings):
     )
     keep_common_changes: bool = Field(
         default=True,
-        description="Keep a fall or rise that most of an area's units show at once though their reports came. "
-        "False gives Countdown's rule, which replaces it.",
+        description="Keep a fall or rise that most of an area's units show at once though their reports came, "
+        "the start or end of a service, and patients' moves between facilities. False gives Countdown's rule, "
+        "which replaces them.",
     )
     common_units_pct: Annotated[float, Field(ge=50, lt=100)] = Field(
         default=50, description="More than this share of the units must report, and of those show the change."
@@ -99,6 +100,33 @@ class AdjustmentSettings(HmisInputSettings):
         ge=0,
         description="Without reporting rates, a fall that begins in this many last months is taken for late entry.",
     )
+    lasting_months: int = Field(
+        default=3, ge=1, description="Months that a new service, or a move between facilities, must last."
+    )
+    lasting_count: Positive = Field(
+        default=5, description="Smallest monthly count of a service at which a run of zeros is no chance."
+    )
+    stray_pct: Percent = Field(
+        default=5,
+        description="A count under this share of a unit's level does not start or prolong a service.",
+    )
+    launch_excess: float = Field(
+        default=4,
+        ge=1,
+        description="In a service's first `lasting_months`, counts up to this many times its level are no outliers.",
+    )
+    phased_units_pct: Percent = Field(
+        default=10,
+        description="An indicator that most units first give in one January is being brought in only if more than "
+        "this share begin later. Likewise for an end in December.",
+    )
+    long_established: list[str] = Field(
+        default=[
+            *("anc1", "anc4", "facility_delivery", "facility_live_births", "sba"),
+            *("bcg", "dtp1", "dtp2", "dtp3", "mcv1"),
+        ],
+        description="Indicators that no district is taken to begin or end, so that their blanks are missing counts.",
+    )
     weekly_steps_pct: Positive = Field(
         default=75,
         description="Monthly counts were gathered from weeks if this share of the steps between months of four "
@@ -125,7 +153,8 @@ class AdjustmentSettings(HmisInputSettings):
     inactive_months: int = Field(
         default=6,
         ge=1,
-        description="A facility with this many empty months at the start or end of a series was inactive.",
+        description="A facility with this many empty months at the start or end of a series was inactive. "
+        "As many zeros there show that any unit had not begun the service, or had ended it.",
     )
     history_months: int = Field(
         default=6, ge=3, description="Fewest months before the last year that outliers are judged against."

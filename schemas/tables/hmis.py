@@ -13,7 +13,11 @@ ADJUSTMENTS = {
     "common_rise": "most units of the area rose at once, so the rise is kept",
     "kept_as_reported": "every month of the year is out of line, so there is nothing to replace it with",
     "blank": "expected, and still without a count",
-    "inactive": "the facility was not giving the service, or no report was expected",
+    "inactive": "no count was due: the area did not exist, the facility was not giving the service, no report "
+    "was expected, or another row holds the count",
+    "not_begun": "months before a unit began the service; blanks are none where it is being brought in",
+    "withdrawn": "months after a unit ended the service; blanks are none where it is being withdrawn",
+    "transfer": "a facility's count is out of line, and kept since the total of the area above did not move",
     "spans_years": "a period that runs over New Year, counted in the year that holds most of it",
     "areas_left_out": "areas that are not in the hierarchy are not in this sum",
     "areas_absent": "areas below this one have no routine data at all",

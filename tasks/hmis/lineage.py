@@ -25,6 +25,8 @@ _COUNT_CHECKS = {
     "hmis_outlier": "(count - median) / scaled MAD, both from all years but the last",
     "hmis_common_fall": "100 x units that fell / units that reported and could show a fall, in the worst month",
     "hmis_common_rise": "100 x units that rose / units that reported, in the month with most",
+    "hmis_not_begun": "units with months before their first lasting count, and the blanks taken as none",
+    "hmis_withdrawn": "units with months after their last lasting count, and the blanks taken as none",
     "hmis_outlier_share": "100 x monthly counts that are not outliers / monthly counts",
     "hmis_extreme_values": "monthly counts that lie `extreme_sds` SDs or more from the mean of their year",
     "hmis_year_out_of_line": "100 x count in units whose every month is an outlier / count",

@@ -36,3 +36,6 @@ create or replace temp macro is_mostly_there(share) as 100 * share >= getvariabl
 create or replace temp macro is_worth_a_word(share) as round(share, 3) < 1;
 
 create or replace temp macro month_named(since_year_0) as printf('%d-%02d', since_year_0 // 12, since_year_0 % 12 + 1);
+
+-- Of a count's reasons. A year in which a service is brought in or withdrawn is not compared with others.
+create or replace temp macro is_phasing(reasons) as reasons & (getvariable('not_begun') | getvariable('withdrawn')) > 0;

@@ -7,6 +7,7 @@ with routine as (
         not is_mostly_there and contains(adjustment, 'areas_absent') as lacks_areas,
         contains(adjustment, 'areas_left_out') as leaves_out_areas,
         contains(adjustment, 'common_fall') as has_common_fall, contains(adjustment, 'common_rise') as has_common_rise,
+        contains(adjustment, 'not_begun') as has_not_begun, contains(adjustment, 'withdrawn') as has_withdrawn,
         max(adjusted / nullif(months * share_present, 0)) over (partition by country, area_id, indicator)
             * months * share_present as highest,
         lacking, has_absorbed, expected, unreported, unfilled, closed_count

@@ -14,6 +14,7 @@ with below as (
 )
 select
     quotients.*, survey_estimate, survey_year, estimate - survey_estimate as survey_distance,
+    estimate * quotients.months / counts.months_there as year_estimate,
     lacking, estimate * share_divided as undivided_estimate,
     counts.span[:7] as first_month, counts.span[-7:] as last_month,
     expected, unreported, unreported - unfilled as filled, closed_count, highest, denominator_below,
@@ -40,7 +41,10 @@ select
     is_hmis and (unfilled > 0 or 100 * (expected - unreported) < getvariable('values_target_pct') * expected) as blanks,
     is_hmis and 100 * closed_count > getvariable('adjustment_limit_pct') * adjusted as closed_units,
     is_hmis and leaves_out_areas as areas_left_out,
-    is_hmis and adjusted < getvariable('low_year_share') * highest as low_year,
+    is_hmis and adjusted < getvariable('low_year_share') * highest and not has_not_begun and not has_withdrawn as low_year,
+    is_hmis and has_not_begun and quotients.months < counts.months_there and counts.span[6:7] > '01' as begun_in_year,
+    is_hmis and has_not_begun and not begun_in_year as not_begun,
+    is_hmis and has_withdrawn as withdrawn,
     is_hmis and has_common_fall as common_fall,
     is_hmis and has_common_rise as common_rise,
     100 * abs(numerator - reported_numerator) > getvariable('adjustment_limit_pct') * reported_numerator

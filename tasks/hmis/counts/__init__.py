@@ -13,8 +13,8 @@ from ..queries import Connection, create_lookup, prepare, query
 from .unadjusted import is_unadjusted
 
 STAGES = (
-    *("places", "scale", "part_redrawn", "weeks", "outliers"),
-    *("common_changes", "common_counts", "replace", "keep_common", "join_redrawn", "years"),
+    *("places", "scale", "service_spans", "out_of_service", "part_redrawn", "weeks", "outliers"),
+    *("common_changes", "common_counts", "replace", "keep_common", "transfers", "join_redrawn", "years"),
 )
 
 
@@ -78,9 +78,12 @@ def _declare_reasons(sql: Connection) -> None:
     """Each reason is a bit, so that a sum can carry the reasons of all its parts."""
     bits = {code: 1 << position for position, code in enumerate(ADJUSTMENTS)}
     sql.execute("".join(f"set variable {code} = {bit};" for code, bit in bits.items()))
-    labels = ["none"]
-    for code in bits:
-        labels += [code, *(f"{others}, {code}" for others in labels[1:])]
-    create_lookup(
-        sql, "adjustment_labels", {"reasons": "integer", "adjustment": "text"}, list(enumerate(labels))
-    )
+    # Every combination has a label, so those of units and those of sums are listed apart.
+    codes = list(bits)
+    first_of_sums = codes.index("areas_left_out")
+    sql.execute(f"set variable first_of_sums = {first_of_sums}")
+    for name, part in (("unit_labels", codes[:first_of_sums]), ("sum_labels", codes[first_of_sums:])):
+        labels: list[str | None] = [None]
+        for code in part:
+            labels += [code, *(f"{others}, {code}" for others in labels[1:])]
+        create_lookup(sql, name, {"bits": "integer", "label": "text"}, list(enumerate(labels)))

@@ -39,7 +39,7 @@ select
     (monthly < low) is true as is_low, (monthly > high) is true as is_high
 from counts
 join usual using (series_id)
-where is_comparable and not is_idle;
+where is_comparable and not is_idle and not is_settling;
 
 create or replace temp table area_moves as
 with families as (

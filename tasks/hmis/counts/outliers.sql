@@ -47,7 +47,7 @@ create or replace temp table reported_outliers as
 select series_id, year, period_id, reported, weeks
 from counts
 join reported_bounds using (series_id)
-where is_comparable and is_outside(reported, weeks, low, high);
+where is_comparable and not is_settling and is_outside(reported, weeks, low, high);
 
 create or replace temp table scaled_bounds as
 from bounds_of('scaled') where has_history or getvariable('replace_without_history');

@@ -1,13 +1,15 @@
 -- Countdown's steps 3 and 4: outliers, then blanks, get the median of their year. Until now `adjusted` has held
 -- the scaled counts.
 create or replace temp table faulty as
-select counts.rowid as count_row, series_id, year, adjusted is not null as is_outlier
+select
+    counts.rowid as count_row, series_id, year, adjusted is not null as is_outlier,
+    adjusted as scaled, reasons as scaled_reasons
 from counts
 left join scaled_bounds using (series_id)
 where is_adjustable and is_comparable and if(
     adjusted is null,
     getvariable('fill_gaps') and not is_idle,
-    getvariable('replace_outliers') and is_outside(adjusted, weeks, low, high)
+    getvariable('replace_outliers') and not is_settling and is_outside(adjusted, weeks, low, high)
 );
 
 create or replace temp table replacements as

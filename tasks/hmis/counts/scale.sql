@@ -65,7 +65,7 @@ scaled as (
 )
 select
     series_id, period_id, year::smallint as year, is_idle, is_closed, is_comparable, is_adjustable,
-    year < last_year as is_baseline, weeks::tinyint as weeks, own_rate::float as rate,
+    year < last_year as is_baseline, false as is_settling, weeks::tinyint as weeks, own_rate::float as rate,
     coalesce(own_rate >= getvariable('lowest_usable_rate_pct'), value is not null) as has_reported,
     value as reported,
     coalesce(r1(unrounded), value) as adjusted,

@@ -55,7 +55,8 @@ absence_reasons as (
     group by all
 )
 select
-    places.country, area_id, all_rows.year, all_rows.indicator, period, all_rows.reported, adjusted, adjustment,
+    places.country, area_id, all_rows.year, all_rows.indicator, period, all_rows.reported, adjusted,
+    coalesce(unit_labels.label || ', ' || sum_labels.label, unit_labels.label, sum_labels.label, 'none') as adjustment,
     is_annual, months, blanks, if(is_annual, common_change, null) as common_change,
     -- Shuffling moves counts between areas, and spares the nation's total unless replacing outliers then lowers it.
     if(
@@ -74,8 +75,9 @@ left join left_out using (country, indicator, year)
 left join common_years using (place, indicator, year)
 left join presence using (place, indicator, year)
 left join absence_reasons using (place, indicator, year)
-left join adjustment_labels on adjustment_labels.reasons = (
+left join unit_labels on unit_labels.bits = all_rows.reasons % (1 << getvariable('first_of_sums'))
+left join sum_labels on sum_labels.bits = (
     all_rows.reasons
     | if(area_level = 0 and left_out.units is not null, getvariable('areas_left_out'), 0)
     | coalesce(for_absence, 0)
-)
+) >> getvariable('first_of_sums')

@@ -8,14 +8,14 @@ with sums as (
         exact_sum(adjusted) / greatest(sum(if(counts.adjusted is null, 0, month_count)) / 12, 1) as adjusted,
         min(if(counts.adjusted is null, null, first_month)) as first_month,
         max(if(counts.adjusted is null, null, first_month + month_count - 1)) as last_month,
-        bit_or(if(is_idle, 0, month_bits)) as months_due,
+        bit_or(if(is_idle and counts.adjusted is null, 0, month_bits)) as months_due,
         bit_or(reasons | period_reasons) as reasons,
         bit_or(if(adjusted is null, 0, month_bits)) as months_covered,
         bit_or(if(reported is null, 0, month_bits)) as months_reported,
         bit_or(if(is_closed, month_bits, 0)) as months_closed,
         count(nullif(is_idle, true))::int as expected,
         count(reported)::int as present,
-        expected - count(adjusted)::int as blanks,
+        count_if(counts.adjusted is null and not is_idle)::int as blanks,
         count(if(is_comparable, reported, null))::int as comparable
     from counts
     join periods using (period_id)
@@ -42,7 +42,7 @@ select
         range between getvariable('trend_years') preceding and 1 preceding
     ) as earlier
 from unit_years
-where reported is not null;
+where reported is not null and not is_phasing(reasons);
 
 -- Large units stay large. Where they do not, and many have changed much, counts sit on the wrong rows.
 create or replace temp table area_patterns as

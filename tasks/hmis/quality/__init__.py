@@ -13,7 +13,7 @@ from ....schemas.settings.hmis import USUAL_RATIOS, HmisSettings
 from ..pregnancy_chain import declare_indicator_targets
 from ..queries import Connection, create_lookup, query
 
-CHECK_FILES = ("completeness", "outliers", "common_changes", "consistency", "score")
+CHECK_FILES = ("completeness", "outliers", "common_changes", "service_spans", "consistency", "score")
 
 _FINDINGS = """
     create or replace temp table findings (

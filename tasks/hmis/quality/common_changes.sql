@@ -39,7 +39,10 @@ select
             sentence('hmis_common_fall.fell', struct_pack(indicator, months, moved, able)),
             sentence('hmis_common_fall.kept', struct_pack(reported, usual)),
             if(is_rated, sentence('hmis_common_fall.reports_came'), sentence('hmis_common_fall.no_rates')),
-            if(empty > 0, sentence('hmis_common_fall.blanks', struct_pack(empty)), '')
+            case
+                when empty > 0 and is_rated then sentence('hmis_common_fall.blanks', struct_pack(empty))
+                when empty > 0 then sentence('hmis_common_fall.blanks_beside_counts', struct_pack(empty))
+            end
         )
     ) as message,
     abs(reported - usual) as at_stake

@@ -13,7 +13,7 @@ with trends as (
         from area_changes join places using (country, area_id), range(2) as years(later)
         where role = 'goes_on' and (later = 0 or month > 1)
     ) using (place, year)
-    where months_reported = 12
+    where months_reported = 12 and not is_phasing(reasons)
 )
 select
     'hmis_time_consistency' as check_name, place, year, indicator as subject,

@@ -170,9 +170,9 @@ def test_a_change_may_be_one_regions(tables):
 def test_a_campaign_and_a_new_vaccine_are_kept_but_not_their_slips(tables):
     assert result(tables, "XST.d1", "mcv1", "2022-10") == (2940, "common_rise")
     assert result(tables, "XST.d0", "mcv1", "2022-10") == (2940, "outlier, common_rise")
-    assert result(tables, "XST.d1", "rota1") == (6000, "common_rise")
-    assert result(tables, "XST.d0", "rota1", "2022-10") == (990, "outlier, common_rise")
-    assert flags(tables, "hmis_common_rise", "XST", "rota1")["period"].tolist() == ["2022-07/2022-12"]
+    assert result(tables, "XST.d1", "rota1") == (6000, "not_begun")
+    assert result(tables, "XST.d0", "rota1", "2022-10") == (1000, "outlier")
+    assert flags(tables, "hmis_common_rise", "XST", "rota1").empty
 
 
 def test_blanks_in_most_reports_are_neither_filled_nor_taken_for_zero(tables):
@@ -181,6 +181,7 @@ def test_blanks_in_most_reports_are_neither_filled_nor_taken_for_zero(tables):
         assert (year["adjusted"], year["months"], year["is_partial"]) == (year["reported"], 8, True)
         said = in_words(flags(tables, "hmis_common_fall", country, indicator)["message"].item())
         assert "40 counts were blank" in said
+        assert ("in reports that came" in said) != ("No reporting rates" in said)
 
 
 @pytest.mark.parametrize(
