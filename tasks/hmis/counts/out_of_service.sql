@@ -61,7 +61,7 @@ where counts.rowid = count_row;
 update counts
 set
     is_baseline = (first_month < begins or first_month >= ends) is not true,
-    is_settling = (
+    is_settling = is_believed and (
         first_month - begins between 0 and getvariable('lasting_months') - 1
         and reported <= getvariable('launch_excess') * level
         or first_month = ends - 1 and reported < level
