@@ -18,4 +18,4 @@ def finding_rows(
     rows = [{"area_id": row["country"], "year": current_year, "period": "all", **row} for row in findings]
     given = sql.from_arrow(pa.table({name: [row.get(name) for row in rows] for name in CHECKS.names}))
     cells = ", ".join(f"{quoted(c.name)}::{SQL_TYPES[c.type]} as {quoted(c.name)}" for c in CHECKS.columns)
-    return put_in_words(sql, CHECKS, given.project(cells)).to_arrow_table()
+    return put_in_words(CHECKS, given.project(cells).to_arrow_table())

@@ -17,7 +17,7 @@ from ...warehouse.connection import connect, one_value
 from ...warehouse.files import remove_folder
 from ..common.failures import describe_error, stops_the_run
 from ..common.step import StepInputs
-from ..common.wording.columns import put_in_words
+from ..common.wording.columns import write_in_words
 from .steps import step_named
 
 
@@ -121,7 +121,7 @@ def _compute(job: Job, folder: Path) -> Output:
                 )
             file = folder / f"{table.name}.parquet"
             cells = (_declared(table, column, rows.columns, job.current_year) for column in table.columns)
-            put_in_words(inputs.sql, table, rows.project(", ".join(cells))).write_parquet(str(file))
+            write_in_words(table, rows.project(", ".join(cells)), file)
             digests[table.name] = _check_and_digest(inputs.sql, table, file, job.countries)
     return Output(folder, job.countries, digests)
 
