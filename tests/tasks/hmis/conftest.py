@@ -1,5 +1,11 @@
+from dataclasses import replace
+
 import pandas as pd
 import pytest
+
+from healthcov.schemas.tables.hmis import SERVICE_COUNTS
+from healthcov.tasks.hmis.task import STEPS, check_and_adjust
+from healthcov.tasks.refresh.step_inputs import step_inputs
 
 
 @pytest.fixture(scope="session")
@@ -44,3 +50,18 @@ def workbook_project(shared, expected, make_project):
         return project
 
     return make
+
+
+@pytest.fixture(scope="session")
+def adjusted():
+    """What the step `hmis_counts` makes of a project, with some of the settings of `[hmis]` changed."""
+
+    def compute(project, **changes):
+        reads = next(step.reads for step in STEPS if SERVICE_COUNTS in step.writes)
+        with step_inputs(project.folder, reads) as inputs:
+            hmis = inputs.settings.hmis.model_copy(update=changes)
+            settings = inputs.settings.model_copy(update={"hmis": hmis})
+            results = check_and_adjust(replace(inputs, settings=settings))
+            return {table.name: rows.df() for table, rows in results.items()}
+
+    return compute

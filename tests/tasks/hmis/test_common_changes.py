@@ -1,7 +1,7 @@
 """Changes that most units show at once, months of five weeks, and deaths: what adjustment must leave alone."""
 
-from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,11 +9,9 @@ import pytest
 
 from healthcov.schemas.settings.hmis import HmisSettings
 from healthcov.schemas.tables.coverage import ADMIN_COVERAGE
-from healthcov.schemas.tables.hmis import SERVICE_COUNTS
 from healthcov.tasks.common.text import slug
 from healthcov.tasks.common.wording.sentences import in_words
 from healthcov.tasks.hmis.counts.unadjusted import is_unadjusted
-from healthcov.tasks.hmis.task import STEPS, check_and_adjust
 from healthcov.tasks.refresh.step_inputs import step_inputs
 
 MONTHS = [f"{year}-{month:02}" for year in (2021, 2022) for month in range(1, 13)]
@@ -96,22 +94,12 @@ COUNTRIES = {
 
 
 @pytest.fixture(scope="module")
-def run(make_project):
+def run(make_project, adjusted):
     project = make_project()
     rows = [row | {"country": country} for country, rows in COUNTRIES.items() for row in rows]
     pd.DataFrame(rows).to_csv(project.root / "hmis.csv", index=False)
     project.ingest([project.root / "hmis.csv"])
-
-    def computed(**changes):
-        reads = next(step.reads for step in STEPS if SERVICE_COUNTS in step.writes)
-        with step_inputs(project.folder, reads) as inputs:
-            hmis = inputs.settings.hmis.model_copy(update=changes)
-            results = check_and_adjust(
-                replace(inputs, settings=inputs.settings.model_copy(update={"hmis": hmis}))
-            )
-            return {table.name: rows.df() for table, rows in results.items()}
-
-    return computed
+    return partial(adjusted, project)
 
 
 @pytest.fixture(scope="module")

@@ -1,17 +1,14 @@
 """Checks and adjustment of small files whose right answers can be worked out by hand."""
 
-from dataclasses import replace
+from functools import partial
 
 import duckdb
 import pandas as pd
 import pytest
 
 from healthcov.schemas.settings.hmis import HmisSettings
-from healthcov.schemas.tables.hmis import SERVICE_COUNTS
 from healthcov.tasks.common.wording.sentences import in_words
 from healthcov.tasks.hmis.queries import prepare
-from healthcov.tasks.hmis.task import STEPS, check_and_adjust
-from healthcov.tasks.refresh.step_inputs import step_inputs
 
 MONTHS = [f"{year}-{month:02}" for year in (2021, 2022) for month in range(1, 13)]
 USUAL = [100, 110, 90] * 8
@@ -62,7 +59,7 @@ COUNTRIES = {
 
 
 @pytest.fixture(scope="module")
-def run(make_project):
+def run(make_project, adjusted):
     """Gives `service_counts` and `checks` under some changes to the settings."""
     project = make_project()
     rows = [row | {"country": country} for country, rows in COUNTRIES.items() for row in rows]
@@ -75,17 +72,7 @@ def run(make_project):
         + "".join(f"{code},{area},2015,9000\n" for code, areas in CENSUS_AREAS.items() for area in areas)
     )
     project.ingest([project.root / name for name in ("areas.csv", "hmis.csv", "census.csv")])
-
-    def computed(**changes):
-        reads = next(step.reads for step in STEPS if SERVICE_COUNTS in step.writes)
-        with step_inputs(project.folder, reads) as inputs:
-            hmis = inputs.settings.hmis.model_copy(update=changes)
-            results = check_and_adjust(
-                replace(inputs, settings=inputs.settings.model_copy(update={"hmis": hmis}))
-            )
-            return {table.name: rows.df() for table, rows in results.items()}
-
-    return computed
+    return partial(adjusted, project)
 
 
 @pytest.fixture(scope="module")

@@ -1,15 +1,11 @@
 """Services that begin or end, and patients who move between facilities: real changes that adjustment must keep."""
 
-from dataclasses import replace
-
 import pandas as pd
 import pytest
 
 from healthcov.schemas.tables.coverage import ADMIN_COVERAGE
-from healthcov.schemas.tables.hmis import SERVICE_COUNTS
 from healthcov.tasks.common.wording.sentences import in_words
 from healthcov.tasks.coverage.admin.notes import says
-from healthcov.tasks.hmis.task import STEPS, check_and_adjust
 from healthcov.tasks.refresh.step_inputs import step_inputs
 
 MONTHS = [f"{year}-{month:02}" for year in (2021, 2022, 2023) for month in range(1, 13)]
@@ -91,18 +87,8 @@ def project(make_project):
     return project
 
 
-def adjusted(project, **changes):
-    reads = next(step.reads for step in STEPS if SERVICE_COUNTS in step.writes)
-    with step_inputs(project.folder, reads) as inputs:
-        hmis = inputs.settings.hmis.model_copy(update=changes)
-        results = check_and_adjust(
-            replace(inputs, settings=inputs.settings.model_copy(update={"hmis": hmis}))
-        )
-        return {table.name: rows.df() for table, rows in results.items()}
-
-
 @pytest.fixture(scope="module")
-def tables(project):
+def tables(project, adjusted):
     return adjusted(project)
 
 
@@ -172,7 +158,7 @@ def test_patients_who_move_leave_the_total_as_it_was(tables):
     assert tables["hmis_shortfalls"].query("area_id == 'XFA.opens'").empty
 
 
-def test_countdowns_rule_knows_none_of_this(project):
+def test_countdowns_rule_knows_none_of_this(project, adjusted):
     counts = adjusted(project, keep_common_changes=False)["service_counts"]
     assert not counts["adjustment"].str.contains("not_begun|withdrawn|transfer").any()
 

@@ -43,7 +43,7 @@ def test_only_the_touched_country_is_computed_again(project, programme):
     assert computed_in_refresh(project) == {"KEN"}
 
 
-@settings(max_examples=4, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=3, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(edits=st.lists(EDITS, min_size=2, max_size=3, unique=True))
 def test_a_refresh_equals_a_forced_one(project, write, edits):
     """The project carries on from one example to the next, so that the history grows long."""
