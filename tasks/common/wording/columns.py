@@ -10,7 +10,7 @@ from ....schemas.declaration import Table
 from .sentences import in_words
 
 # A million facilities' notes in two languages would take most of a gigabyte at once.
-_ROWS_AT_ONCE = 100_000
+_ROWS_AT_ONCE = 25_000
 
 
 def put_in_words(table: Table, rows: pa.Table) -> pa.Table:
@@ -35,3 +35,5 @@ def write_in_words(table: Table, rows: duckdb.DuckDBPyRelation, file: Path) -> N
     with pq.ParquetWriter(file, batches.schema) as writer:
         for batch in batches:
             writer.write_table(put_in_words(table, pa.Table.from_batches([batch])))
+    # Arrow would keep the freed text for itself, beside what DuckDB takes next.
+    pa.default_memory_pool().release_unused()
