@@ -4,11 +4,11 @@ A family is the areas directly under one parent. sums.sql adds up the families o
 """
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import duckdb
 
 from ...schemas.sql import quoted
+from ..common.queries import query
 
 WHOLE_YEAR = 4095
 # One bit a month, so that the months of several areas can be united. A period that runs over New Year wraps round.
@@ -16,7 +16,7 @@ MONTH_BITS_MACRO = """
     create or replace temp macro month_bits(month, month_count) as
         (((((1 << month_count::int) - 1) * 4097) << (month::int - 1) >> 12) & 4095)::smallint;"""
 
-_WORKING_TABLES = ("places", "series", "parts", "due", "sizes", "families", "level")
+_WORKING_TABLES = ("places", "series", "parts", "due", "sizes", "families", "level", "rows")
 
 
 def sum_over_areas(
@@ -67,9 +67,7 @@ def sum_over_areas(
         join sum_places using (country, area_id)
         where size > 0
         group by place""")
-    start, *each_level = sql.extract_statements(
-        Path(__file__).with_suffix(".sql").read_text(encoding="utf-8")
-    )
+    start, *each_level = sql.extract_statements(query(__file__, "sums"))
     sql.execute(start)
     sql.execute("create or replace temp table sum_rows as from sum_level")
     (deepest,) = sql.sql("select max(area_level) from sum_parts join sum_places using (place)").fetchall()[0]
@@ -90,7 +88,7 @@ def sum_over_areas(
         from sum_rows
         join sum_series using (series)
         join sum_places using (place)""")
-    sql.execute("".join(f"drop table if exists sum_{table};" for table in (*_WORKING_TABLES, "rows")))
+    sql.execute("".join(f"drop table if exists sum_{table};" for table in _WORKING_TABLES))
     return sql.table(name)
 
 

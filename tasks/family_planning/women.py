@@ -8,7 +8,7 @@ from ...schemas.frames import frame_from_arrow
 from ...schemas.settings.family_planning import EmuSettings
 from ...schemas.tables.population_inputs import WPP
 from ..common.frames import is_among, looked_up, national, nearest_in_time, stacked
-from ..common.wording.sentences import sentence, sentences
+from ..common.wording.sentences import said_where, sentence, sentences
 from .findings import distinct, findings, united
 from .wholes import PLACE, WHOLE_INPUTS, due_areas, is_short, settled, summed
 
@@ -160,10 +160,9 @@ def _of_parts(rows: pd.DataFrame, chosen: pd.DataFrame) -> pd.DataFrame:
     message = sentences(parts, "fp_women_sum.lacking").where(
         has_names, sentences(parts, "fp_women_sum.unconfirmed")
     )
-    message += sentences(parts, "fp_women_sum.against").where(parts["total"].notna(), "")
-    message += sentences(parts, "fp_women_sum.instead").where(parts["used"].notna(), "") + sentence(
-        "fp_women_sum.remedy"
-    )
+    message += said_where(parts, parts["total"].notna(), "fp_women_sum.against")
+    message += said_where(parts, parts["used"].notna(), "fp_women_sum.instead")
+    message += sentence("fp_women_sum.remedy")
     return findings(
         parts, "fp_women_sum.remedy", "flag", message=message, value=parts["value"], reference=parts["total"]
     )

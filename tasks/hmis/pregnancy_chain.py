@@ -3,8 +3,8 @@
 import pandas as pd
 
 from ...schemas.settings.hmis import USUAL_TARGETS, HmisSettings
+from ..common.queries import Connection, create_lookup
 from ..common.wording.sentences import sentences
-from .queries import Connection, create_lookup
 
 LOSSES = ("nmr", "pnmr", "sbr", "twin", "preg_loss")
 

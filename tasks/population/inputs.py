@@ -176,8 +176,11 @@ class PopulationInputs:
     def census_sums(self, counts: pd.DataFrame, by: Sequence[str] = ()) -> Summed:
         """Counts of part of the population, summed for the parents whose areas are all counted."""
         summed = self.hierarchy.summed(counts, by, is_census=True, named=self.census)
-        parents = partly_counted(self.census_totals, self.hierarchy, self.settings)
-        return without_part_sums(summed, parents, list(by))
+        return without_part_sums(summed, self._partly_counted, list(by))
+
+    @cached_property
+    def _partly_counted(self) -> pd.DataFrame:
+        return partly_counted(self.census_totals, self.hierarchy, self.settings)
 
     @cached_property
     def short_censuses(self) -> pd.DataFrame:

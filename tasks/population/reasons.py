@@ -16,11 +16,6 @@ def first_that_applies(rows: pd.DataFrame, tests: Mapping[str, pd.Series]) -> pd
     return said
 
 
-def said_where(rows: pd.DataFrame, applies: pd.Series, code: str) -> pd.Series:
-    """A sentence for the rows to which it applies, and an empty text for the others."""
-    return sentences(rows[applies], code).reindex(rows.index, fill_value="")
-
-
 def wrapped(said: pd.Series, code: str, name: str, **figures: str) -> pd.Series:
     """Each text as the figure `name` of another sentence. Few of them differ."""
     outer = {text: sentence(code, **{name: text}, **figures) for text in said.unique()}

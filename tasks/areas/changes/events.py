@@ -68,10 +68,6 @@ class Timeline:
         counts = _known(self.witness.counts[line, start:end])
         return 2 * len(counts) > end - start and counts.sum() >= self._settings.least_count
 
-    def runs_through(self, place: Place, column: int) -> bool:
-        first, end = self.witness.columns_of[place.area_id]
-        return first < column < end
-
     def steps(self, lines: Iterable[int], column: int, gives: bool) -> Iterator[Event]:
         """Those of the areas that shrink, or grow, at that very period and by more than chance."""
         least = np.log1p(self._settings.least_step_pct / 100)

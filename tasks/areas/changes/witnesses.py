@@ -5,17 +5,16 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 
 import duckdb
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 from numpy.typing import NDArray
 
 from ....schemas.settings.hmis import HmisSettings
 from ...common.calendars import span_of
 from ...common.indicators import POPULATION_MEASURES, known_indicator
+from ...common.queries import create_lookup, query
 from ..names import FACILITY_WORDS
 
 Floats = NDArray[np.float64]
@@ -73,16 +72,10 @@ def read_sizes(sql: duckdb.DuckDBPyConnection, settings: HmisSettings) -> pd.Dat
     _list_spans(sql, settings.calendar)
     areas = sql.sql("select country, area_id, area from listed_areas").fetchall()
     facilities = [(country, area_id) for country, area_id, name in areas if FACILITY_WORDS.search(name)]
-    _keep(sql, "facility_names", {"country": "text", "area_id": "text"}, facilities)
-    sql.execute(Path(__file__).with_name("territories.sql").read_text(encoding="utf-8"))
+    create_lookup(sql, "facility_names", {"country": "text", "area_id": "text"}, facilities)
+    sql.execute(query(__file__, "territories"))
     _list_known_elements(sql, settings)
-    return sql.sql(Path(__file__).with_name("sizes.sql").read_text(encoding="utf-8")).df()
-
-
-def _keep(sql: duckdb.DuckDBPyConnection, name: str, types: Mapping[str, str], rows: list[tuple]) -> None:
-    given = pa.table({column: [row[at] for row in rows] for at, column in enumerate(types)})
-    columns = ", ".join(f"{column}::{kind} as {column}" for column, kind in types.items())
-    sql.from_arrow(given).project(columns).create(name)
+    return sql.sql(query(__file__, "sizes")).df()
 
 
 def _list_spans(sql: duckdb.DuckDBPyConnection, calendar: str | None) -> None:
@@ -107,8 +100,8 @@ def _list_spans(sql: duckdb.DuckDBPyConnection, calendar: str | None) -> None:
             span = span_of(period.replace("-", ""), read_as)
             spans[country, period, given] = (span.first_month, span.month_count, span.fractions_in_month)
     types = dict.fromkeys(["country", "period", "calendar"], "text")
-    types |= dict.fromkeys(["first_month", "month_count", "fractions_in_month"], "int")
-    _keep(sql, "spans", types, [(*key, *span) for key, span in spans.items()])
+    types |= dict.fromkeys(["first_month", "month_count", "fractions_in_month"], "integer")
+    create_lookup(sql, "spans", types, [(*key, *span) for key, span in spans.items()])
 
 
 def _list_known_elements(sql: duckdb.DuckDBPyConnection, settings: HmisSettings) -> None:
@@ -122,7 +115,7 @@ def _list_known_elements(sql: duckdb.DuckDBPyConnection, settings: HmisSettings)
         given: listed.get(given) or listed.get(name) or known_indicator(name) for given, name in elements
     }
     rows = [(given, code in POPULATION_MEASURES) for given, code in codes.items() if code]
-    _keep(sql, "known_elements", {"element": "text", "is_population": "boolean"}, rows)
+    create_lookup(sql, "known_elements", {"element": "text", "is_population": "boolean"}, rows)
 
 
 def witnesses_of(sizes: pd.DataFrame, places: Mapping[str, Place]) -> Iterator[Witness]:

@@ -75,6 +75,11 @@ def sentences(rows: pd.DataFrame, code: str) -> pd.Series:
     return pd.Series(lines, index=rows.index, dtype="str")
 
 
+def said_where(rows: pd.DataFrame, applies: pd.Series, code: str) -> pd.Series:
+    """A sentence for the rows to which it applies, and an empty text for the others."""
+    return sentences(rows[applies], code).reindex(rows.index, fill_value="")
+
+
 def in_words(said: str, language: str = "en") -> str:
     """What `sentence` and its kin gave, for a person."""
     return " ".join(_each_in_words(said, language))

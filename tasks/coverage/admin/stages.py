@@ -9,9 +9,9 @@ from ....schemas.settings import MethodSettings
 from ....schemas.settings.hmis import USUAL_TARGETS, HmisSettings
 from ....schemas.tables.coverage import ADMIN_COVERAGE
 from ...areas.sums import sum_over_areas
+from ...common.queries import Connection, create_lookup, keep, query
 from ...hmis import queries
 from ...hmis.denominators import SERVICES
-from ...hmis.queries import Connection, create_lookup, keep, query
 from ..targets.evidence import prepare_choices
 from ..targets.groups import target_groups
 from ..targets.preference import FALLBACK_ORDER, MADE_FROM_SERVICES

@@ -6,9 +6,9 @@ from ....schemas.tables.core import AREAS, BOUNDARIES, CHECKS
 from ....schemas.tables.coverage import ROUTINE_RATIOS, TARGET_POPULATION
 from ....schemas.tables.coverage_estimates import COVERAGE_ESTIMATES
 from ....schemas.tables.evidence import SURVEY_EVIDENCE
+from ...common.queries import fetch, keep, query
 from ...common.step import Results, Step, StepInputs
 from ...common.wording.sentences import SENTENCE_MACRO
-from ...hmis.queries import fetch, keep, query
 from ..targets.groups import target_groups
 from .evidence import Tables, each_country
 from .findings import findings

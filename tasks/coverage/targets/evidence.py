@@ -3,8 +3,9 @@
 import pandas as pd
 
 from ....schemas.settings import MethodSettings
+from ...common.queries import Connection, create_lookup, fetch, query
 from ...hmis.denominators import SERVICES as SERVICE_SETTINGS
-from ...hmis.queries import Connection, create_lookup, fetch, prepare, query
+from ...hmis.queries import prepare
 
 # Evidence of one group shares its errors.
 GROUP_OF = {

@@ -7,7 +7,7 @@ from duckdb import DuckDBPyRelation
 
 from ....schemas.settings import MethodSettings
 from ....schemas.sql import SQL_TYPES
-from ...hmis.queries import Connection, create_lookup, keep, query
+from ...common.queries import Connection, create_lookup, keep, query
 from .combined import combine
 from .evidence import GROUP_OF, gather_evidence, prepare_choices
 from .families import ALL_EVIDENCE

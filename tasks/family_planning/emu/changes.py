@@ -5,7 +5,7 @@ import pandas as pd
 
 from ....schemas.settings.family_planning import EmuSettings
 from ...common.frames import looked_up
-from ...common.wording.sentences import sentences
+from ...common.wording.sentences import said_where, sentences
 from ..findings import distinct
 from .counts import COUNT, SERIES, SERIES_YEAR
 
@@ -48,8 +48,7 @@ def with_like_changes(emu: pd.DataFrame, users: pd.DataFrame, settings: EmuSetti
     }
     emu = emu.assign(reporting_se=error, is_doubtful=(moved > noticeable) | (error > noticeable), doubts="")
     for code, is_told in told.items():
-        rows = emu[is_told & emu["change"].notna()]
-        emu.loc[rows.index, "doubts"] += sentences(rows, code)
+        emu["doubts"] += said_where(emu, is_told & emu["change"].notna(), code)
     return emu
 
 

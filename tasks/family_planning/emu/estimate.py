@@ -12,7 +12,7 @@ from ....schemas.settings.family_planning import FamilyPlanningSettings
 from ....schemas.tables.core import AREAS
 from ....schemas.tables.family_planning import FP_HISTORY, FP_SECTORS, FP_SUPPLY_SDS, FP_SUPPLY_SHARES
 from ...common.frames import looked_up, stacked
-from ...common.wording.sentences import sentences
+from ...common.wording.sentences import said_where, sentences
 from ..findings import united
 from . import checks
 from .changes import stopped_methods, with_changes, with_like_changes, year_before
@@ -183,8 +183,7 @@ def _shortfalls(years: pd.DataFrame, counts: pd.DataFrame) -> pd.Series:
         counts[(counts["share"] < 1) & counts["reported"].notna()].groupby(SERIES_YEAR)["lacking"].agg(united)
     )
     names = looked_up(short, lacking.reset_index(), SERIES_YEAR, "lacking")
-    named = short.assign(lacking=names)[names.map(bool, na_action="ignore").eq(True)]
-    said = sentences(short, "emu_area_sum.share") + sentences(named, "emu_area_sum.lacking").reindex(
-        short.index, fill_value=""
-    )
+    has_names = names.map(bool, na_action="ignore").eq(True)
+    said = sentences(short, "emu_area_sum.share")
+    said += said_where(short.assign(lacking=names), has_names, "emu_area_sum.lacking")
     return said.reindex(years.index, fill_value="")

@@ -9,7 +9,8 @@ from ....schemas.settings.hmis import HmisSettings
 from ....schemas.tables.hmis import ADJUSTMENTS
 from ...areas.names import FACILITY_WORDS
 from ...areas.sums import sum_over_areas
-from ..queries import Connection, create_lookup, prepare, query
+from ...common.queries import Connection, create_lookup, query
+from ..queries import prepare
 from .unadjusted import is_unadjusted
 
 STAGES = (

@@ -5,10 +5,11 @@ import pandas as pd
 
 from ....schemas.settings.hmis import HmisSettings
 from ...areas.sums import sum_over_areas
+from ...common.queries import Connection, create_lookup, fetch, keep, query
 from ...population.wpp import newest_series
 from .. import queries
 from ..pregnancy_chain import LOSSES, chain_factors, described
-from ..queries import Connection, create_lookup, fetch, keep, prepare, query
+from ..queries import prepare
 
 # The services that nearly everyone gets once: the setting for their coverage, and the group that they reach.
 SERVICES = {

@@ -10,8 +10,8 @@ import re
 import duckdb
 
 from ....schemas.settings.hmis import USUAL_RATIOS, HmisSettings
+from ...common.queries import Connection, create_lookup, query
 from ..pregnancy_chain import declare_indicator_targets
-from ..queries import Connection, create_lookup, query
 
 CHECK_FILES = ("completeness", "outliers", "common_changes", "service_spans", "consistency", "score")
 

@@ -4,12 +4,11 @@ import pandas as pd
 
 from ....schemas.tables.population_inputs import PROGRAMME
 from ...common.frames import first_of_each, is_among, looked_up, national, stacked
-from ...common.wording.sentences import sentence, sentences
+from ...common.wording.sentences import said_where, sentence, sentences
 from ..findings import cause_of, coverage_impact, exceeds, judged, reported
 from ..hierarchy import Summed, as_parents
 from ..inputs import PopulationInputs
 from ..parts.verdicts import SAME_FILE, parts_findings
-from ..reasons import said_where
 from ..rows import AREA_YEAR
 from .earlier_sums import changed_areas
 

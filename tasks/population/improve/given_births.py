@@ -7,11 +7,10 @@ import pandas as pd
 
 from ....schemas.tables.population_inputs import BIRTHS
 from ...common.frames import first_of_each, looked_up, nearest_in_time, stacked
-from ...common.wording.sentences import sentence, sentences
+from ...common.wording.sentences import said_where, sentence, sentences
 from ..hierarchy import Summed
 from ..inputs import PopulationInputs
 from ..parts.tables import settled_births
-from ..reasons import said_where
 from ..rows import AREA, AREA_YEAR
 from .choice import as_estimates
 from .plausibility import implausible_areas

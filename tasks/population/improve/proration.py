@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from ...common.frames import first_of_each, is_among, looked_up, nearest_in_time, stacked
-from ...common.wording.sentences import sentence, sentences
+from ...common.wording.sentences import said_where, sentence, sentences
 from ..hierarchy import as_families
 from ..inputs import PopulationInputs
-from ..reasons import first_that_applies, said_where, wrapped
+from ..reasons import first_that_applies, wrapped
 from ..rows import AREA_YEAR, FAMILY, FAMILY_YEAR
 from .bases import Bases
 from .best_ages import ages_in_words

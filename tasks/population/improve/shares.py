@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 
 from ...common.frames import is_among, nearest_in_time, positive, stacked
-from ...common.wording.sentences import sentences
+from ...common.wording.sentences import said_where, sentences
 from .. import formulas
 from ..boundaries import across_noticed_changes, in_areas_of_the_year
 from ..hierarchy import Summed
 from ..inputs import PopulationInputs
-from ..reasons import said_where
 from ..rows import AREA, AREA_YEAR, FAMILY, FAMILY_YEAR
 from .census_changes import census_changes, census_pairs
 

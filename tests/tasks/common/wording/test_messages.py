@@ -15,7 +15,7 @@ TEMPLATES = {
     f"{name}.{key}": pair
     for name, entry in catalogue().items()
     for key, pair in entry.items()
-    if key not in HEADINGS and isinstance(pair, list)
+    if key not in HEADINGS
 }
 
 
